@@ -1,0 +1,60 @@
+"""Compiles the two C parts into cffi extension modules.
+
+Run it with a package's name (or none, for both) to rebuild in a checkout.
+"""
+
+import os
+import shutil
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+# Fused multiply-adds would give other bits than the board's, and other bits on another host.
+FLAGS = ["-std=c99", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-Wall", "-Wextra"]
+
+# Package -> module name and source folders. The first folder holds binding.h, which is all that Python sees.
+EXTENSIONS = {
+    "fsw": ("_core", ["fsw/binding", "fsw/core"]),
+    "sim": ("_plant", ["sim/dynamics"]),
+}
+
+
+def require_compiler() -> None:
+    """Stops with one sentence when there is no C compiler."""
+    compiler = (os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc").split()[0]
+    if shutil.which(compiler) is None:
+        raise SystemExit(
+            f"gyroscan needs a C compiler, and '{compiler}' was not found: install gcc or clang."
+        )
+
+
+def build(package: str, into: Path) -> Path:
+    """Builds one package's extension and returns its file in the folder `into`."""
+    import cffi
+
+    require_compiler()
+    name, folders = EXTENSIONS[package]
+    paths = [ROOT / folder for folder in folders]
+    header = (paths[0] / "binding.h").read_text(encoding="utf-8")
+    ffi = cffi.FFI()
+    ffi.cdef("\n".join(line for line in header.splitlines() if not line.startswith("#")))
+    ffi.set_source(
+        f"{package}.{name}",
+        '#include "binding.h"',
+        sources=sorted(str(source) for path in paths for source in path.rglob("*.c")),
+        include_dirs=[str(path) for path in paths],
+        extra_compile_args=FLAGS + os.environ.get("GYROSCAN_CFLAGS", "").split(),
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        built = Path(ffi.compile(tmpdir=scratch))
+        # A running program may have the old file mapped: replace it, never write into it.
+        staged = shutil.copy(built, into / f".{os.getpid()}.{built.name}")
+        return Path(staged).replace(into / built.name)
+
+
+if __name__ == "__main__":
+    for chosen in sys.argv[1:] or EXTENSIONS:
+        build(chosen, ROOT / chosen)

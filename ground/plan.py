@@ -1,0 +1,53 @@
+"""What the planner hands to the uplink, the bench and the reports. Ticks count from the start."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from fsw.spline import Piece
+
+
+@dataclass(frozen=True)
+class Scan:
+    """Images from `start_tick` to `end_tick`, both included. A negative line rate reverses the detector."""
+
+    target: str
+    start_tick: int
+    end_tick: int
+    line_rate_hz: float
+
+
+@dataclass(frozen=True)
+class Pass:
+    """One upload: an unbroken chain of pieces from nadir attitude to nadir attitude."""
+
+    pieces: tuple[Piece, ...]
+    scans: tuple[Scan, ...]
+
+    @property
+    def start_tick(self) -> int:
+        return self.pieces[0].start_tick
+
+    @property
+    def end_tick(self) -> int:
+        return self.pieces[-1].end_tick
+
+
+@dataclass(frozen=True)
+class Omission:
+    """The share of a target that the plan leaves out, and why."""
+
+    target: str
+    percent: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Plan:
+    start: datetime
+    tick_s: float
+    passes: tuple[Pass, ...] = ()
+    omissions: tuple[Omission, ...] = ()
+
+    @property
+    def scans(self) -> tuple[Scan, ...]:
+        return tuple(scan for one in self.passes for scan in one.scans)

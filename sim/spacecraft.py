@@ -1,0 +1,127 @@
+"""The `[spacecraft]` table. Every default is the reference spacecraft's value."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from sim.arrays import Array, unit
+from sim.schema import Count, NonNegative, Positive, Real, Switch, Table, Vector
+
+MAX_MODES = 6
+
+
+class Limits(Table):
+    rate_deg_s: Positive = 2.0
+    acceleration_deg_s2: Positive = 0.5
+    jerk_deg_s3: Positive = 0.4
+    off_nadir_deg: Annotated[Positive, Field(lt=90)] = 40.0
+    sun_elevation_deg: Annotated[Real, Field(ge=-90, le=90)] = 10.0
+
+
+class Mode(Table):
+    """A flexible mode: its fixed-base frequency, and its coupling in body axes in kg^0.5 m."""
+
+    frequency_hz: Annotated[Positive, Field(le=10)]
+    damping_ratio: Annotated[NonNegative, Field(lt=1)] = 0.005
+    coupling: Vector
+
+
+class Cmg(Table):
+    rotor_momentum_nms: Positive = 30.0
+    gimbal_rate_deg_s: Positive = 57.0
+    gimbal_acceleration_deg_s2: Positive = 115.0
+    servo_lag_s: Annotated[NonNegative, Field(le=0.25)] = 0.02
+    rate_step_deg_s: NonNegative = 0.0005
+    encoder_bits: Annotated[Count, Field(ge=8, le=52)] = 20
+
+
+class Magnetorquers(Table):
+    dipole_a_m2: NonNegative = 100.0
+
+
+class Sensors(Table):
+    """Noise is one sigma, per axis and per sample."""
+
+    attitude_noise_arcsec: NonNegative = 1.0
+    rate_noise_arcsec_s: NonNegative = 0.05
+    rate_bias_arcsec_s: NonNegative = 0.01
+    field_noise_nt: NonNegative = 50.0
+    position_noise_m: NonNegative = 3.0
+    velocity_noise_m_s: NonNegative = 0.01
+
+
+class Camera(Table):
+    boresight: Vector = (0.0, -1.0, 0.0)
+    scan_axis: Vector = (1.0, 0.0, 0.0)
+    focal_length_m: Positive = 3.0
+    pixel_um: Positive = 7.5
+    pixels: Count = 24400
+    line_rate_hz: tuple[Positive, Positive] = (500.0, 6000.0)
+    reversible: Switch = True
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not any(self.boresight) or not any(self.scan_axis):
+            raise ValueError("boresight and scan_axis must not be zero")
+        if abs(unit(self.boresight) @ unit(self.scan_axis)) > 0.02:
+            raise ValueError("scan_axis must be perpendicular to boresight")
+        if self.line_rate_hz[0] > self.line_rate_hz[1]:
+            raise ValueError("line_rate_hz must be [lowest, highest]")
+        return self
+
+    @property
+    def axes_body(self) -> Array:
+        """Columns: the scan axis, the detector line and the boresight, a right-handed set in body axes."""
+        boresight = unit(self.boresight)
+        line = unit(np.cross(boresight, self.scan_axis))
+        return np.column_stack([np.cross(line, boresight), line, boresight])
+
+    @property
+    def pixel_rad(self) -> float:
+        return self.pixel_um * 1e-6 / self.focal_length_m
+
+    @property
+    def half_width_tangent(self) -> float:
+        """Tangent of the angle from the boresight to an end of the detector line."""
+        return self.pixels * self.pixel_rad / 2
+
+
+class Spacecraft(Table):
+    mass_kg: Positive = 1000.0
+    inertia_kg_m2: Vector | tuple[Vector, Vector, Vector] = (812.0, 587.0, 910.0)
+    limits: Limits = Limits()
+    modes: Annotated[tuple[Mode, ...], Field(max_length=MAX_MODES)] = (
+        Mode(frequency_hz=1.0, coupling=(7.0, 0.0, 1.5)),
+        Mode(frequency_hz=1.3, coupling=(1.0, 1.0, 7.0)),
+        Mode(frequency_hz=2.1, coupling=(0.0, 4.0, 0.5)),
+    )
+    cmg: Cmg = Cmg()
+    magnetorquers: Magnetorquers = Magnetorquers()
+    sensors: Sensors = Sensors()
+    camera: Camera = Camera()
+
+    @model_validator(mode="after")
+    def _physical(self) -> Self:
+        inertia, coupling = self.inertia_matrix, self.coupling_matrix
+        if not np.allclose(inertia, inertia.T, rtol=0, atol=1e-9 * abs(inertia).max()):
+            raise ValueError("inertia_kg_m2 must be symmetric")
+        low, middle, high = np.linalg.eigvalsh(inertia)
+        if low <= 0 or high > (low + middle) * (1 + 1e-9):
+            raise ValueError(
+                "inertia_kg_m2 must have positive principal values, none above the sum of the others"
+            )
+        if np.linalg.eigvalsh(inertia - coupling @ coupling.T)[0] <= 0:
+            raise ValueError("the modes' coupling takes more inertia than inertia_kg_m2 holds")
+        return self
+
+    @property
+    def inertia_matrix(self) -> Array:
+        """J, with the appendages."""
+        values = np.array(self.inertia_kg_m2, dtype=float)
+        return np.diag(values) if values.ndim == 1 else values
+
+    @property
+    def coupling_matrix(self) -> Array:
+        """D, one column per mode."""
+        return np.array([mode.coupling for mode in self.modes], dtype=float).reshape(-1, 3).T
