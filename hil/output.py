@@ -1,0 +1,146 @@
+"""Results appear whole or not at all, and never replace earlier ones unasked."""
+
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+
+from sim.errors import InputError
+
+# What a hard kill can leave behind starts with this. Nothing reads such files, and they may be deleted.
+PARTIAL = ".partial-"
+RUNS = Path("runs")
+
+
+def safe_name(text: str) -> str:
+    """A user's text as one harmless part of a file name."""
+    return re.sub(r"[^\w-]+", "-", text).strip("-_")[:48] or "unnamed"
+
+
+def fresh_folder(name: str, parent: Path = RUNS) -> Path:
+    """A folder name under `runs/` that is not in use, and that sorts by time."""
+    stamp = datetime.now(UTC).strftime("%Y%m%d-%H%M%S")
+    while True:
+        # Runs that start in the same second cannot see each other's folders yet.
+        path = parent / f"{safe_name(name)}-{stamp}-{secrets.token_hex(2)}"
+        if not path.exists():
+            return path
+
+
+def check_folder(path: Path, force: bool = False) -> None:
+    """Refuses a folder that holds anything. Call it before long work, so that the refusal comes early."""
+    if not path.exists():
+        return
+    if not path.is_dir():
+        raise InputError(f"{path} is a file, and the results need a folder.")
+    if not force and any(not entry.name.startswith(PARTIAL) for entry in path.iterdir()):
+        raise InputError(f"{path} is not empty. Choose another folder, or give --force to replace results.")
+
+
+def check_file(path: Path, force: bool = False) -> None:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder, and the result needs a file's name.")
+    if path.exists() and not force:
+        raise InputError(f"{path} exists already. Choose another name, or give --force to replace it.")
+
+
+@contextmanager
+def new_folder(path: Path, force: bool = False, names: Sequence[str] = ()) -> Iterator[Path]:
+    """Yields a scratch folder, whose contents become those of `path` if the block ends well.
+
+    `names` are all that this kind of result may hold, beginning with the file that marks it as whole.
+    With `force`, earlier files of those names go. Other files in the folder are left alone.
+    """
+    check_folder(path, force)
+    merge = path.is_dir()
+    staged = _scratch_in(path if merge else path.parent)
+    try:
+        with _named(path):
+            staged.mkdir(parents=True)
+            yield staged
+            for file in staged.rglob("*"):
+                _flush(file)
+            check_folder(path, force)
+            if path.is_dir():
+                _move_into(staged, path, names)
+            else:
+                staged.rename(path)
+    finally:
+        shutil.rmtree(staged, ignore_errors=True)
+
+
+@contextmanager
+def new_file(path: Path, force: bool = False) -> Iterator[Path]:
+    """Yields a scratch path, whose file becomes `path` if the block ends well."""
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        yield path  # A device or a pipe is written to, never replaced.
+        return
+    check_file(path, force)
+    real = path.resolve()
+    with _named(path):
+        real.parent.mkdir(parents=True, exist_ok=True)
+        staged = _scratch_in(real.parent).with_suffix(path.suffix)
+        try:
+            yield staged
+            _flush(staged)
+            check_file(path, force)
+            staged.replace(real)
+        finally:
+            staged.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str, force: bool = False) -> None:
+    with new_file(path, force) as staged:
+        staged.write_text(text, encoding="utf-8", newline="")
+
+
+def csv_text(text: str) -> str:
+    """A cell that a spreadsheet will not take for a formula."""
+    return f"'{text}" if text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else text
+
+
+def _scratch_in(folder: Path) -> Path:
+    return folder / f"{PARTIAL}{secrets.token_hex(6)}"
+
+
+@contextmanager
+def _named(path: Path) -> Iterator[None]:
+    """A failed write names the result that the user asked for, and not our scratch file."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None or (error.filename and PARTIAL not in str(error.filename)):
+            raise
+        raise OSError(error.errno, os.strerror(error.errno), str(path)) from error
+
+
+def _flush(path: Path) -> None:
+    """Some file systems report a full disk only now."""
+    if path.is_file():
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())
+
+
+def _move_into(staged: Path, folder: Path, names: Sequence[str]) -> None:
+    """The marker leaves first and arrives last, so that a mixture of two results never looks whole."""
+    arriving = sorted((entry.name for entry in staged.iterdir()), key=lambda name: name in names[:1])
+    attic = staged / f"{PARTIAL}earlier"
+    attic.mkdir()
+    moves = [
+        (folder / name, attic / name)
+        for name in dict.fromkeys([*names, *arriving])
+        if os.path.lexists(folder / name)
+    ]
+    moves += [(staged / name, folder / name) for name in arriving]
+    try:
+        for source, target in moves:
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(moves):
+            if os.path.lexists(target) and not os.path.lexists(source):
+                target.rename(source)
+        raise
