@@ -4,10 +4,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sim.schema import Positive, Table
+from sim.schema import NonNegative, Positive, Table
 
 PLANT_STEP_S = 1 / 64
 MAX_CONTROL_TICKS = 8
+
+Law = Literal["gyro", "angle"]
 
 
 def whole_multiple(key: str, period_s: float, of: str, step_s: float) -> int:
@@ -18,12 +20,24 @@ def whole_multiple(key: str, period_s: float, of: str, step_s: float) -> int:
     return count
 
 
+class Gains(Table):
+    """One law's gains on the x, y and z axes. They give an acceleration, so they do not scale with inertia."""
+
+    proportional_per_s2: tuple[Positive, Positive, Positive]
+    derivative_per_s: tuple[Positive, Positive, Positive]
+    integral_per_s3: tuple[NonNegative, NonNegative, NonNegative] = (0.0, 0.0, 0.0)
+    filter_s: tuple[NonNegative, NonNegative, NonNegative] = (0.0, 0.0, 0.0)
+
+
 class Control(Table):
-    law: Literal["gyro", "angle"] = "gyro"
+    law: Law = "gyro"
     sample_period_s: Annotated[Positive, Field(le=0.25)] = 0.125
     control_period_s: Positive = 0.125
     unloading_period_s: Annotated[Positive, Field(le=120)] = 8.0
     tuning_rho: Annotated[Positive, Field(lt=1)] = 0.9
+    unloading_gain_per_s: Annotated[NonNegative, Field(le=1)] = 0.002
+    gyro_gains: Gains | None = None
+    angle_gains: Gains | None = None
 
     @model_validator(mode="after")
     def _on_ticks(self) -> Self:

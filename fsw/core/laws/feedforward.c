@@ -1,0 +1,110 @@
+#include "feedforward.h"
+
+/* Motion that has died away is set to zero before it becomes subnormal, which is slow on many processors. */
+#define NEGLIGIBLE 1e-18
+
+/* eta'' + 2 zeta Omega eta' + Omega^2 eta = -D . w', solved exactly for w' linear over the tick. */
+static void advance_modes(gs_feedforward *f, const gs_parameters *p, const gs_body *body,
+                          gs_vec acceleration_rad_s2, gs_stage *stage) {
+    for (int i = 0; i < body->mode_count; i++) {
+        const gs_flex_mode *mode = &body->modes[i];
+        const double compliance = 1.0 / mode->stiffness_per_s2;
+        const double start_force = -gs_dot(mode->coupling, f->last_acceleration_rad_s2);
+        const double end_force = -gs_dot(mode->coupling, acceleration_rad_s2);
+        const double forced_rate = (end_force - start_force) * compliance / p->tick_s;
+        const double forced_start = (start_force - mode->drag_per_s * forced_rate) * compliance;
+        const double free = f->eta[i] - forced_start;
+        const double free_rate = f->eta_rate[i] - forced_rate;
+        double eta = forced_start + forced_rate * p->tick_s + mode->transition[0][0] * free +
+                     mode->transition[0][1] * free_rate;
+        double eta_rate = forced_rate + mode->transition[1][0] * free + mode->transition[1][1] * free_rate;
+        if (fabs(eta) + fabs(eta_rate) < NEGLIGIBLE) {
+            eta = 0.0;
+            eta_rate = 0.0;
+        }
+        f->eta[i] = eta;
+        f->eta_rate[i] = eta_rate;
+        const double eta_acceleration =
+            end_force - mode->drag_per_s * eta_rate - mode->stiffness_per_s2 * eta;
+        stage->loose_nms = gs_add_scaled(stage->loose_nms, eta_rate, mode->coupling);
+        stage->torque_nm = gs_add_scaled(stage->torque_nm, eta_acceleration, mode->coupling);
+    }
+}
+
+/* A damper's rate relative to the body obeys u' = -w x u - a u - w'. */
+static void advance_dampers(gs_feedforward *f, const gs_parameters *p, const gs_body *body,
+                            const gs_preview *preview, gs_stage *stage) {
+    const gs_vec half_turn_rad = gs_scale(p->tick_s / 2.0, preview->mean_rate_rad_s);
+    for (int i = 0; i < body->damper_count; i++) {
+        const double inertia = p->damper_inertia_kg_m2[i];
+        gs_vec slip = gs_sub(f->slip_rad_s[i], gs_cross(half_turn_rad, f->slip_rad_s[i]));
+        slip = gs_add_scaled(gs_scale(body->dampers[i].kept, slip), -body->dampers[i].response,
+                             preview->rate_change_rad_s);
+        slip = gs_sub(slip, gs_cross(half_turn_rad, slip));
+        f->slip_rad_s[i] = gs_dot(slip, slip) < NEGLIGIBLE * NEGLIGIBLE ? gs_zero() : slip;
+        gs_vec braking = gs_add_scaled(preview->end_acceleration_rad_s2, p->damper_rate_per_s[i], slip);
+        braking = gs_add(braking, gs_cross(preview->mean_rate_rad_s, slip));
+        stage->loose_nms = gs_add_scaled(stage->loose_nms, inertia, slip);
+        stage->torque_nm = gs_add_scaled(stage->torque_nm, -inertia, braking);
+    }
+}
+
+static bool is_zero(gs_vec v) {
+    return v.x == 0.0 && v.y == 0.0 && v.z == 0.0;
+}
+
+void gs_feedforward_step(gs_feedforward *f, const gs_parameters *p, const gs_body *body,
+                         const gs_preview *preview, gs_vec bend) {
+    const bool undriven =
+        is_zero(preview->rate_change_rad_s) && is_zero(preview->end_acceleration_rad_s2) && is_zero(bend);
+    if (undriven && f->still_ticks > GS_PREVIEW_TICKS) {
+        return;
+    }
+    gs_stage *stages = f->stages;
+    for (int i = 0; i < GS_PREVIEW_TICKS; i++) {
+        stages[i] = stages[i + 1];
+    }
+    gs_stage *newest = &stages[3];
+    newest->rate_change_rad_s = preview->rate_change_rad_s;
+    newest->torque_nm = gs_apply(&body->inertia, preview->end_acceleration_rad_s2);
+    newest->loose_nms = gs_zero();
+    advance_modes(f, p, body, preview->end_acceleration_rad_s2, newest);
+    advance_dampers(f, p, body, preview, newest);
+    newest->impulse_nms = gs_add(gs_apply(&body->inertia, preview->rate_change_rad_s),
+                                 gs_sub(newest->loose_nms, stages[2].loose_nms));
+    f->last_acceleration_rad_s2 = preview->end_acceleration_rad_s2;
+
+    /* Gimbals at constant rates carry the momentum along arcs, not lines: the corner makes up for that too.
+     */
+    const double tick_s = p->tick_s;
+    const double lag_s = p->servo_lag_s;
+    gs_vec corner = gs_scale(lag_s, stages[2].torque_nm);
+    corner = gs_add_scaled(corner, -tick_s / 24.0, gs_sub(stages[3].torque_nm, stages[1].torque_nm));
+    corner =
+        gs_add_scaled(corner, (tick_s * tick_s / 12.0 + lag_s * lag_s / 2.0) * p->rotor_momentum_nms, bend);
+    stages[2].corner_nms = corner;
+    stages[2].command_nm =
+        gs_scale(1.0 / tick_s, gs_add(stages[2].impulse_nms, gs_sub(corner, stages[1].corner_nms)));
+
+    f->withheld_nms = gs_add_scaled(gs_scale(body->servo_kept, f->withheld_nms),
+                                    lag_s * (1.0 - body->servo_kept), stages[0].command_nm);
+    if (gs_dot(f->withheld_nms, f->withheld_nms) < NEGLIGIBLE * NEGLIGIBLE) {
+        f->withheld_nms = gs_zero();
+    }
+    const bool still = undriven && is_zero(newest->torque_nm) && is_zero(newest->loose_nms) &&
+                       is_zero(stages[2].command_nm) && is_zero(f->withheld_nms);
+    f->still_ticks = still ? f->still_ticks + 1U : 0U;
+}
+
+gs_vec gs_feedforward_torque(const gs_feedforward *f) {
+    return f->stages[2].command_nm;
+}
+
+gs_vec gs_feedforward_ripple(const gs_feedforward *f, const gs_body *body) {
+    return gs_apply(&body->inverse_hub_inertia, gs_sub(f->stages[0].corner_nms, f->withheld_nms));
+}
+
+gs_vec gs_feedforward_rate_gain(const gs_feedforward *f, const gs_parameters *p) {
+    return gs_add_scaled(f->stages[1].rate_change_rad_s, 0.5 + p->servo_lag_s / p->tick_s,
+                         f->stages[2].rate_change_rad_s);
+}

@@ -1,0 +1,11 @@
+/* Magnetic unloading: m = k (G x B) / |B|^2, whose torque m x B opposes the part of G across the field. */
+#ifndef GS_UNLOADING_H
+#define GS_UNLOADING_H
+
+#include "../packets.h"
+#include "maths.h"
+
+/* The field must not be zero. */
+gs_vec gs_unloading_dipole(const gs_parameters *p, gs_vec momentum_nms, gs_vec field_t);
+
+#endif
