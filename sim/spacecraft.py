@@ -1,11 +1,12 @@
 """The `[spacecraft]` table. Every default is the reference spacecraft's value."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from sim.arrays import Array, unit
+from sim.liquid import lumped_dampers
 from sim.schema import Count, NonNegative, Positive, Real, Switch, Table, Vector
 
 MAX_MODES = 6
@@ -87,6 +88,63 @@ class Camera(Table):
         return self.pixels * self.pixel_rad / 2
 
 
+class Disturbances(Table):
+    """Four torques, each with its switch. Air and sunlight press on one area, the same from every side."""
+
+    gravity_gradient: Switch = True
+    drag: Switch = True
+    solar_pressure: Switch = True
+    residual_dipole: Switch = True
+    area_m2: NonNegative = 8.0
+    pressure_center_m: Vector = (0.03, 0.1, -0.02)
+    drag_coefficient: NonNegative = 2.2
+    radiation_coefficient: NonNegative = 1.3
+    dipole_a_m2: Vector = (1.0, -0.5, 1.5)
+
+
+class Tank(Table):
+    """A sphere, full of liquid. `inertia_kg_m2` leaves out the liquid's turning about its own centre."""
+
+    radius_m: Annotated[Real, Field(ge=0.001, le=10)]
+    density_kg_m3: Annotated[Positive, Field(le=25000)] = 1000.0
+    viscosity_m2_s: Annotated[Real, Field(ge=1e-8, le=1e4)] = 1e-6
+
+    @property
+    def inertia_kg_m2(self) -> float:
+        """Of the liquid, were it frozen."""
+        return 8 * np.pi * self.density_kg_m3 * self.radius_m**5 / 15
+
+
+class Damper(Table):
+    """A sphere in a viscous film. The spacecraft's `inertia_kg_m2` leaves it out."""
+
+    inertia_kg_m2: Positive
+    friction_nm_s: NonNegative
+
+
+class Rotors(Table):
+    """Three rotors, on the body's x, y and z axes. The spacecraft's `inertia_kg_m2` includes them."""
+
+    kind: Literal["free", "constant", "viscous"]
+    inertia_kg_m2: tuple[NonNegative, NonNegative, NonNegative]
+    rate_deg_s: Vector = (0.0, 0.0, 0.0)
+    friction_nm_s: tuple[NonNegative, NonNegative, NonNegative] = (0.0, 0.0, 0.0)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.kind == "viscous") != any(self.friction_nm_s):
+            raise ValueError('friction_nm_s is needed with kind = "viscous", and has no meaning otherwise')
+        for axis, name in enumerate("xyz"):
+            if not self.inertia_kg_m2[axis] and (self.rate_deg_s[axis] or self.friction_nm_s[axis]):
+                raise ValueError(f"the {name} rotor has a rate or friction, so it needs an inertia_kg_m2")
+        return self
+
+    @property
+    def momentum_nms(self) -> Array:
+        """Relative to the body, at the start."""
+        return np.asarray(np.radians(self.rate_deg_s) * self.inertia_kg_m2)
+
+
 class Spacecraft(Table):
     mass_kg: Positive = 1000.0
     inertia_kg_m2: Vector | tuple[Vector, Vector, Vector] = (812.0, 587.0, 910.0)
@@ -100,6 +158,10 @@ class Spacecraft(Table):
     magnetorquers: Magnetorquers = Magnetorquers()
     sensors: Sensors = Sensors()
     camera: Camera = Camera()
+    disturbances: Disturbances = Disturbances()
+    tank: Tank | None = None
+    damper: Damper | None = None
+    rotors: Rotors | None = None
 
     @model_validator(mode="after")
     def _physical(self) -> Self:
@@ -113,6 +175,8 @@ class Spacecraft(Table):
             )
         if np.linalg.eigvalsh(inertia - coupling @ coupling.T)[0] <= 0:
             raise ValueError("the modes' coupling takes more inertia than inertia_kg_m2 holds")
+        if np.linalg.eigvalsh(inertia - coupling @ coupling.T - np.diag(self.loose_rotor_inertias))[0] <= 0:
+            raise ValueError("rotors.inertia_kg_m2 takes more inertia than inertia_kg_m2 holds")
         return self
 
     @property
@@ -125,3 +189,35 @@ class Spacecraft(Table):
     def coupling_matrix(self) -> Array:
         """D, one column per mode."""
         return np.array([mode.coupling for mode in self.modes], dtype=float).reshape(-1, 3).T
+
+    @property
+    def frozen_inertia(self) -> Array:
+        """J, plus the liquid that follows the tank too closely to be among the dampers."""
+        if self.tank is None:
+            return self.inertia_matrix
+        shares, _ = self._tank_dampers()
+        return self.inertia_matrix + (1 - sum(shares)) * self.tank.inertia_kg_m2 * np.eye(3)
+
+    def dampers(self) -> tuple[Array, Array]:
+        """Inertias in kg m^2 and relaxation rates in 1/s: the tank's lumped dampers, then the damper."""
+        shares, rates = self._tank_dampers()
+        inertias = [share * self.tank.inertia_kg_m2 for share in shares] if self.tank else []
+        if self.damper is not None:
+            inertias.append(self.damper.inertia_kg_m2)
+            rates = (*rates, self.damper.friction_nm_s / self.damper.inertia_kg_m2)
+        return np.array(inertias, dtype=float), np.array(rates, dtype=float)
+
+    @property
+    def held_momentum_nms(self) -> Array:
+        """Of rotors that motors hold at a constant rate relative to the body."""
+        return self.rotors.momentum_nms if self.rotors and self.rotors.kind == "constant" else np.zeros(3)
+
+    @property
+    def loose_rotor_inertias(self) -> Array:
+        """Axial inertias of rotors that no motor holds: a part of J that need not turn with the body."""
+        if self.rotors is None or self.rotors.kind == "constant":
+            return np.zeros(3)
+        return np.array(self.rotors.inertia_kg_m2)
+
+    def _tank_dampers(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        return lumped_dampers(self.tank.viscosity_m2_s / self.tank.radius_m**2) if self.tank else ((), ())

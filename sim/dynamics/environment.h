@@ -1,0 +1,14 @@
+/* The slow surroundings, interpolated, and the torques that they put on the spacecraft. */
+#ifndef PLANT_ENVIRONMENT_H
+#define PLANT_ENVIRONMENT_H
+
+#include "binding.h"
+
+/* Where each quantity begins among the channels. Vectors are in GCRS, and the Sun's is a unit vector. */
+enum { AT_POSITION = 0, AT_VELOCITY = 3, AT_FIELD = 6, AT_SUN = 9, AT_DENSITY = 12 };
+
+void environment_at(const environment_block *block, double t_s, double channels[CHANNELS]);
+void environment_torque(const torque_model *model, const double channels[CHANNELS], const double attitude[4],
+                        const double dipole[3], double torque[3]);
+
+#endif
