@@ -99,14 +99,15 @@ class Engine:
 
 def body_momentum_nms(spacecraft: Spacecraft, rate_body_rad_s: Array) -> Array:
     """Of all but the cluster, at the start."""
-    inertia = spacecraft.frozen_inertia + spacecraft.dampers()[0].sum() * np.eye(3)
-    return transform(inertia, rate_body_rad_s) + (spacecraft.rotors.momentum_nms if spacecraft.rotors else 0)
+    rotors_nms = spacecraft.rotors.momentum_nms if spacecraft.rotors else np.zeros(3)
+    return transform(spacecraft.frozen_inertia, rate_body_rad_s) + rotors_nms
 
 
 def hub_inertia(spacecraft: Spacecraft) -> Array:
     """Of what follows the hub's every move."""
     modal = sum(np.outer(mode.coupling, mode.coupling) for mode in spacecraft.modes)
-    return np.asarray(spacecraft.frozen_inertia - modal - np.diag(spacecraft.loose_rotor_inertias))
+    loose = np.diag(spacecraft.loose_rotor_inertias + spacecraft.dampers()[0].sum())
+    return np.asarray(spacecraft.frozen_inertia - modal - loose)
 
 
 def _inverse(symmetric: Array) -> Array:

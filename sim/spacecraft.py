@@ -192,19 +192,21 @@ class Spacecraft(Table):
 
     @property
     def frozen_inertia(self) -> Array:
-        """J, plus the liquid that follows the tank too closely to be among the dampers."""
-        if self.tank is None:
-            return self.inertia_matrix
-        shares, _ = self._tank_dampers()
-        return self.inertia_matrix + (1 - sum(shares)) * self.tank.inertia_kg_m2 * np.eye(3)
+        """J, with the liquid and the damper frozen into it."""
+        spheres = sum(part.inertia_kg_m2 for part in (self.tank, self.damper) if part is not None)
+        return self.inertia_matrix + spheres * np.eye(3)
 
     def dampers(self) -> tuple[Array, Array]:
         """Inertias in kg m^2 and relaxation rates in 1/s: the tank's lumped dampers, then the damper."""
-        shares, rates = self._tank_dampers()
-        inertias = [share * self.tank.inertia_kg_m2 for share in shares] if self.tank else []
+        inertias: list[float] = []
+        rates: list[float] = []
+        if self.tank is not None:
+            shares, tank_rates = lumped_dampers(self.tank.viscosity_m2_s / self.tank.radius_m**2)
+            inertias += [share * self.tank.inertia_kg_m2 for share in shares]
+            rates += tank_rates
         if self.damper is not None:
             inertias.append(self.damper.inertia_kg_m2)
-            rates = (*rates, self.damper.friction_nm_s / self.damper.inertia_kg_m2)
+            rates.append(self.damper.friction_nm_s / self.damper.inertia_kg_m2)
         return np.array(inertias, dtype=float), np.array(rates, dtype=float)
 
     @property
@@ -218,6 +220,3 @@ class Spacecraft(Table):
         if self.rotors is None or self.rotors.kind == "constant":
             return np.zeros(3)
         return np.array(self.rotors.inertia_kg_m2)
-
-    def _tank_dampers(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
-        return lumped_dampers(self.tank.viscosity_m2_s / self.tank.radius_m**2) if self.tank else ((), ())
