@@ -23,7 +23,7 @@ static bool repeats(double *last, const double *values, int count) {
     bool same = true;
     for (int i = 0; i < count; i++) {
         same = same && last[i] == values[i];
-        last[i] = isfinite(values[i]) ? values[i] : 0.0;
+        last[i] = values[i];
     }
     return same;
 }
@@ -86,11 +86,13 @@ static void screen_surroundings(gs_screen *screen, const gs_sensors *raw, gs_eve
     const gs_vec field = gs_load(raw->field_body_t);
     const gs_vec position = gs_load(raw->position_gcrs_m);
     const gs_vec velocity = gs_load(raw->velocity_gcrs_m_s);
-    now->has_field = (raw->valid & VALID_FIELD) != 0 && sized(field, WEAKEST_FIELD_T, STRONGEST_FIELD_T);
+    now->has_field = (raw->valid & VALID_FIELD) != 0 && sized(field, WEAKEST_FIELD_T, STRONGEST_FIELD_T) &&
+                     !repeats(screen->last_field_t, raw->field_body_t, 3);
     now->has_orbit =
         (raw->valid & VALID_ORBIT) != 0 && sized(position, LOWEST_RADIUS_M, HIGHEST_RADIUS_M) &&
         sized(velocity, 0.0, LARGEST_SPEED_M_S) &&
-        sized(gs_cross(position, velocity), LEAST_SWEEP_M2_S, HIGHEST_RADIUS_M * LARGEST_SPEED_M_S);
+        sized(gs_cross(position, velocity), LEAST_SWEEP_M2_S, HIGHEST_RADIUS_M * LARGEST_SPEED_M_S) &&
+        !repeats(screen->last_position_m, raw->position_gcrs_m, 3);
     now->field_t = now->has_field ? field : gs_zero();
     now->position_gcrs_m = now->has_orbit ? position : gs_zero();
     now->velocity_gcrs_m_s = now->has_orbit ? velocity : gs_zero();

@@ -24,6 +24,8 @@ typedef struct {
     bool started;
     double last_attitude[4];
     double last_rate_rad_s[3];
+    double last_field_t[3];
+    double last_position_m[3];
     gs_alarm attitude, rate, encoders, field, orbit;
     gs_readings readings;
 } gs_screen;

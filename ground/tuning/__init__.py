@@ -1,0 +1,1 @@
+"""Gains and margins of the attitude loop."""

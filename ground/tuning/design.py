@@ -1,0 +1,102 @@
+"""Chooses each axis's gains and filter: the least predicted error among those that keep the margins."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from ground.control_table import Gains, Law
+from ground.tuning.loop import Loop, Response, build_loop, disk_peak, nyquist_stable
+from sim.arrays import Array
+from sim.errors import InputError
+from sim.spacecraft import Spacecraft
+
+# The margins must also hold with every modal frequency scaled by these.
+MODE_SCALES = (1.0, 0.95, 1.05)
+# A peak of |S - 1/2| under 1.5 is a disk margin of 2/3, which guarantees 6.02 dB and 36.9 deg.
+PEAK_LIMIT = 1.5
+# Axes are designed one by one, to the first of these peaks with which all three together keep the limit.
+_AXIS_PEAKS = (1.45, 1.35, 1.2, 1.05, 0.9)
+# What the feedforward is assumed to miss: white noise, as a share of the acceleration limit per root hertz.
+_MISSED_SHARE = 1e-4
+_BANDWIDTHS_RAD_S = np.geomspace(0.01, 10.0, 91)
+_DAMPING_RATIOS = (0.55, 0.7, 0.9)
+_FILTER_TICKS = (0, 1, 3, 8)
+_INTEGRAL_SHARE = 0.15
+
+
+@lru_cache(maxsize=64)
+def design_gains(model: Spacecraft, law: Law, tick_s: float, control_ticks: tuple[int, ...]) -> Gains:
+    """One set of gains that serves every one of the control periods."""
+    loops = _loops(model, tick_s, control_ticks)
+    candidates, peaks, variances = _survey(model, law, loops)
+    for peak in _AXIS_PEAKS:
+        allowed = np.where(peaks <= peak, variances, np.inf)
+        if not np.isfinite(allowed.min(axis=1)).all():
+            break
+        proportional, derivative, integral, filter_s = candidates[allowed.argmin(axis=1)].T.tolist()
+        gains = Gains(
+            proportional_per_s2=proportional,
+            derivative_per_s=derivative,
+            integral_per_s3=integral,
+            filter_s=filter_s,
+        )
+        if all(_keeps_margins(loop, law, gains) for loop in loops):
+            return gains
+    raise InputError(
+        f"No gains of the {law} law keep 6 dB and 35 deg with this spacecraft's modes and control period: "
+        f"shorten control_period_s, or give [control.{law}_gains]."
+    )
+
+
+@lru_cache(maxsize=2)
+def _loops(model: Spacecraft, tick_s: float, control_ticks: tuple[int, ...]) -> tuple[Loop, ...]:
+    scales = MODE_SCALES if model.modes else MODE_SCALES[:1]
+    return tuple(build_loop(model, tick_s, ticks, mode_scale=scale) for ticks in control_ticks for scale in scales)
+
+
+def _keeps_margins(loop: Loop, law: Law, gains: Gains) -> bool:
+    return bool(disk_peak(1 + loop.axis_responses(law, gains).T).max() <= PEAK_LIMIT) and loop.is_stable(law, gains)
+
+
+def _survey(model: Spacecraft, law: Law, loops: Sequence[Loop]) -> tuple[Array, Array, Array]:
+    """Every candidate's gains and filter, and per axis its worst peak and its summed error variance."""
+    # Past this bandwidth the delay alone takes the phase margin.
+    bandwidths = _BANDWIDTHS_RAD_S[_BANDWIDTHS_RAD_S * max(loop.period_s for loop in loops) < 0.5]
+    exact = [(w * w, 2 * zeta * w, _INTEGRAL_SHARE * w**3) for w in bandwidths for zeta in _DAMPING_RATIOS]
+    # Rounded, so that the gains print in full and do not depend on the host's last bits.
+    gains = np.array([[float(f"{value:.3g}") for value in row] for row in exact])
+    filters_s = loops[0].tick_s * np.array(_FILTER_TICKS)
+    peaks, variances = np.zeros((2, 3, len(filters_s), len(gains)))
+    for index, filter_s in enumerate(filters_s):
+        for loop in loops:
+            terms = np.diagonal(np.array(loop.terms(law, np.full(3, filter_s))), axis1=2, axis2=3)
+            for axis in range(3):
+                alive = np.flatnonzero(peaks[axis, index] <= _AXIS_PEAKS[0])
+                peak, variance = _judge(model, law, loop, gains[alive], terms[..., axis], filter_s)
+                peaks[axis, index, alive] = np.maximum(peaks[axis, index, alive], peak)
+                variances[axis, index, alive] += variance
+    candidates = np.column_stack([np.tile(gains, (len(filters_s), 1)), np.repeat(filters_s, len(gains))])
+    return candidates, peaks.reshape(3, -1), variances.reshape(3, -1)
+
+
+def _judge(
+    model: Spacecraft, law: Law, loop: Loop, gains: Array, terms: Response, filter_s: float
+) -> tuple[Array, Array]:
+    """On one axis: each candidate's peak (infinite if unstable), and its error from noise and missed torque."""
+    open_loop = gains @ terms
+    difference = 1 + open_loop
+    peak = disk_peak(difference)
+    robust = peak <= _AXIS_PEAKS[0]
+    peak[robust] = np.where(nyquist_stable(difference[robust], 3), peak[robust], np.inf)
+
+    # A filter shorter than the control period leaves samples unused, and so averages less noise away.
+    averaged_s = max(loop.tick_s, loop.period_s - 2 * filter_s)
+    rigid = loop.frequency_rad_s**-2
+    if law == "gyro":
+        noise = gains[:, 1:2] * rigid * model.sensors.rate_noise_arcsec_s
+    else:
+        noise = np.abs(open_loop) * model.sensors.attitude_noise_arcsec
+    missed = _MISSED_SHARE * model.limits.acceleration_deg_s2 * 3600 * rigid
+    spectrum = (noise**2 * averaged_s + missed**2) / (difference.real**2 + difference.imag**2)
+    return peak, np.asarray(np.trapezoid(spectrum, loop.frequency_rad_s) / np.pi)
