@@ -20,8 +20,7 @@ from sim.errors import InputError, InputWarning
 
 _ABOUT = "Plans, flies and judges an agile Earth-imaging satellite. Start with: gyroscan run istanbul"
 _STATUSES = (
-    "Exit status: 0 passed; 1 a requirement failed, or runs differ; 2 bad or infeasible input; "
-    "3 link or board failure."
+    "Exit status: 0 passed; 1 a requirement failed, or runs differ; 2 bad or infeasible input; 3 link or board failure."
 )
 
 

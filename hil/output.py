@@ -131,9 +131,7 @@ def _move_into(staged: Path, folder: Path, names: Sequence[str]) -> None:
     attic = staged / f"{PARTIAL}earlier"
     attic.mkdir()
     moves = [
-        (folder / name, attic / name)
-        for name in dict.fromkeys([*names, *arriving])
-        if os.path.lexists(folder / name)
+        (folder / name, attic / name) for name in dict.fromkeys([*names, *arriving]) if os.path.lexists(folder / name)
     ]
     moves += [(staged / name, folder / name) for name in arriving]
     try:

@@ -33,13 +33,20 @@ Where = Annotated[
 Baud = Annotated[int, typer.Option("--baud", metavar="N", min=1, help="The serial line's speed.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace earlier results of the same name.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")]
+Tolerances = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--tolerance",
+        metavar="[NAME=]VALUE",
+        help="Allows a difference, absolute or in percent, such as 1e-9 or 'scan_*=5%'. Repeatable.",
+    ),
+]
 
 DEFAULT_BAUD = 115200
 
 
-def open_scenario(
-    source: str, overlays: list[Path] | None, settings: list[str] | None, seed: int | None
-) -> "Scenario":
+def open_scenario(source: str, overlays: list[Path] | None, settings: list[str] | None, seed: int | None) -> "Scenario":
     from hil.scenario import load_scenario
 
     return load_scenario(source, overlays or (), settings or (), seed)

@@ -1,0 +1,149 @@
+"""Flies a scenario from its file to its run folder."""
+
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+
+from fsw.interface import Controller
+from ground.exports import footprints_geojson
+from ground.plan import Plan
+from ground.plan_file import read_plan, write_plan
+from hil import run_folder as files
+from hil.flight import Connection, Flight
+from hil.links.errors import LinkError
+from hil.metrics import Measurements
+from hil.mission import Mission, prepare
+from hil.output import check_folder, new_folder, write_text
+from hil.plan_summary import target_rows
+from hil.record import Recorder
+from hil.run_folder import Run
+from hil.scenario import Scenario, load_scenario
+from hil.scenario.loading import Overlay, Settings, Source, save_scenario
+from hil.terminal import progress_bar
+from hil.traffic import write_telecommands
+from hil.verdict import judge, junit_text
+from sim.errors import InputError
+
+
+def fly(
+    scenario: Source,
+    *,
+    on: str = "native",
+    out: str | PathLike[str] | None = None,
+    overlays: Iterable[Overlay] = (),
+    settings: Settings = (),
+    seed: int | None = None,
+    plan: Plan | str | PathLike[str] | None = None,
+    baud: int = Connection.baud,
+    realtime: bool = False,
+    report: bool = False,
+    force: bool = False,
+    progress: bool = False,
+    through: Callable[[Controller], Controller] | None = None,
+) -> Run:
+    """Plans, uploads, flies and judges. With no `out`, the run's folder lasts as long as the returned Run.
+
+    A failed requirement is in the result. Bad input raises InputError, and a failed link LinkError. A flight
+    that stops early raises too, after it has left its ticks so far in `out`, marked incomplete.
+    """
+    loaded = load_scenario(scenario, overlays, settings, seed)
+    if out is not None:
+        check_folder(Path(out), force)
+    with progress_bar("Planning", progress) as advance:
+        mission = prepare(loaded, _stored(plan), advance)
+    folder = Path(tempfile.mkdtemp(prefix="gyroscan-") if out is None else out)
+    try:
+        stop = _fly_into(folder, force, loaded, mission, Connection(on, baud, realtime, through), progress)
+        run = Run(folder)
+        if report and not isinstance(stop, KeyboardInterrupt):
+            write_report(run)
+        if stop:
+            raise stop if out is None else _pointing_to(run, stop)
+    except BaseException:
+        if out is None:
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
+    if out is None:
+        weakref.finalize(run, shutil.rmtree, folder, ignore_errors=True)
+    return run
+
+
+def write_report(run: Run) -> Path:
+    """Draws `report.html` from what the folder holds."""
+    from hil.report.run import run_page
+
+    write_text(run.folder / files.REPORT, run_page(run), force=True)
+    return run.folder / files.REPORT
+
+
+def _stored(plan: Plan | str | PathLike[str] | None) -> Plan | None:
+    if plan is None or isinstance(plan, Plan):
+        return plan
+    return read_plan(Path(plan, files.PLAN) if Path(plan).is_dir() else Path(plan))
+
+
+def _fly_into(
+    folder: Path, force: bool, scenario: Scenario, mission: Mission, connection: Connection, progress: bool
+) -> BaseException | None:
+    """Returns what stopped the flight early, if anything did."""
+    flight, stop = Flight(scenario, mission), None
+    with new_folder(folder, force, files.RUN_FILES) as staged:
+        save_scenario(scenario, staged)
+        write_plan(mission.plan, staged / files.PLAN)
+        with closing(Recorder(staged / files.TELEMETRY)) as recorder, progress_bar("Flying", progress) as advance:
+            try:
+                flight.fly(connection, recorder.add, advance)
+            except (LinkError, InputError, KeyboardInterrupt) as error:
+                # Ctrl-C does not trade earlier results for a fragment.
+                if not recorder.rows or (isinstance(error, KeyboardInterrupt) and (folder / files.SUMMARY).exists()):
+                    raise
+                stop = error
+        measured = flight.measurements()
+        summary = _summary(flight, measured, connection, stop)
+        write_telecommands(staged / files.TELECOMMANDS, flight.telecommands)
+        (staged / files.FOOTPRINTS).write_text(
+            footprints_geojson(measured.footprints, mission.orbit.clock), encoding="utf-8"
+        )
+        (staged / files.JUNIT).write_text(junit_text(summary), encoding="utf-8")
+        files.write_json(staged / files.SUMMARY, summary)
+    return stop
+
+
+def _summary(
+    flight: Flight, measured: Measurements, connection: Connection, stop: BaseException | None
+) -> dict[str, object]:
+    scenario, plan = flight.scenario, flight.mission.plan
+    requirements = judge(scenario.require, measured.metrics)
+    return {
+        "format": files.FORMAT,
+        "name": scenario.name,
+        "on": connection.where,
+        "seed": scenario.seed,
+        "start_utc": plan.start.isoformat().replace("+00:00", "Z"),
+        "tick_s": scenario.tick_s,
+        "ticks": measured.ticks,
+        "complete": stop is None,
+        "failure": None if stop is None else str(stop) or "The run was interrupted.",
+        "passed": stop is None and all(one["passed"] for one in requirements),
+        "requirements": requirements,
+        "command_digest": measured.command_digest,
+        "metrics": measured.metrics,
+        "targets": target_rows(scenario, measured.coverage_percent),
+        "omissions": [asdict(omission) for omission in plan.omissions],
+        "scans": measured.scans,
+        "refusals": flight.log.refusals,
+        "link": flight.link,
+        "events_dropped": flight.log.events_dropped,
+        "events": flight.log.events,
+    }
+
+
+def _pointing_to(run: Run, stop: BaseException) -> BaseException:
+    kept = f"The first {run.summary['ticks']} ticks are kept in {run.folder}, marked incomplete."
+    stop.args = (f"{stop} {kept}".strip(),)
+    return stop

@@ -1,0 +1,1 @@
+"""Monte Carlo campaigns: drawing cases, flying them on many workers, and what they show together."""

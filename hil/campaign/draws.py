@@ -1,0 +1,69 @@
+"""A case's seed and values. Each is a hash of the campaign's seed, the case's number and the key, and no more."""
+
+import hashlib
+from statistics import NormalDist
+
+from hil.scenario import Scenario
+from hil.scenario.dispersed import Dispersed, dispersed_numbers, nominal_document
+from hil.scenario.paths import KeyPath, path_text
+
+# A seed of this size is exact as a double, so it survives JSON and spreadsheets.
+_SEED_BITS = 48
+_FRACTION_BITS = 52
+
+
+def dispersions(scenario: Scenario) -> list[Dispersed]:
+    """Where two keys reach the same number, the later one holds."""
+    document = nominal_document(scenario)
+    numbers = {
+        _upper(number.path): Dispersed(_upper(number.path), number.nominal, spread)
+        for key, spread in scenario.disperse.items()
+        for number in dispersed_numbers(document, key, spread)
+    }
+    return list(numbers.values())
+
+
+def case_seed(seed: int, case: int) -> int:
+    return _bits(f"{seed} {case}", _SEED_BITS)
+
+
+def draw(numbers: list[Dispersed], seed: int, case: int) -> dict[str, float]:
+    """The case's values by key path."""
+    values = {}
+    for number in numbers:
+        key = path_text(number.path)
+        fraction = (_bits(f"{seed} {case} {key}", _FRACTION_BITS) + 0.5) / 2**_FRACTION_BITS
+        value = _quantile(number, fraction)
+        values[key] = round(value) if isinstance(number.nominal, int) else value
+    return values
+
+
+def case_settings(numbers: list[Dispersed], values: dict[str, float]) -> dict[str, float]:
+    """The drawn values, and their mirror images in the inertia matrix."""
+    return values | {path_text(_mirror(number.path)): values[path_text(number.path)] for number in numbers}
+
+
+def _mirror(path: KeyPath) -> KeyPath:
+    in_matrix = path[1] == "inertia_kg_m2" and len(path) == 4
+    return (*path[:2], path[3], path[2]) if in_matrix else path
+
+
+def _upper(path: KeyPath) -> KeyPath:
+    return min(path, _mirror(path))
+
+
+def _bits(text: str, count: int) -> int:
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "big") >> (64 - count)
+
+
+def _quantile(number: Dispersed, fraction: float) -> float:
+    ((form, size),) = number.spread.model_dump(exclude_none=True).items()
+    if form.startswith("normal"):
+        value = size * NormalDist().inv_cdf(fraction)
+    elif form.startswith("uniform"):
+        value = size[0] + fraction * (size[1] - size[0])
+    else:
+        value = size[int(fraction * len(size))]
+    if form.endswith("_percent"):
+        return float(number.nominal * (1 + value / 100))
+    return float(number.nominal + value if form == "normal" else value)

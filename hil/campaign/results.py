@@ -1,0 +1,137 @@
+"""A campaign's folder: its table of cases, its summary, and their reader."""
+
+import shlex
+from collections.abc import Sequence
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from hil.campaign import statistics
+from hil.campaign.case import Outcome
+from hil.campaign.draws import case_seed, case_settings, dispersions, draw
+from hil.campaign.journal import FORMAT
+from hil.metric_names import METRICS
+from hil.run_folder import PLAN, REPORT, read_versioned, write_json
+from hil.scenario import Scenario, load_scenario
+from hil.scenario.loading import SCENARIO_FILE
+from hil.scenario.paths import path_text
+from hil.verdict import judge
+from sim.errors import InputError
+
+SUMMARY = "campaign.json"
+CASES = "cases.parquet"
+JOURNAL = "journal.jsonl"
+RESULT_FILES = (SUMMARY, CASES, REPORT)
+CAMPAIGN_FILES = (*RESULT_FILES, JOURNAL, SCENARIO_FILE, PLAN)
+
+_WORST_CASES = 10
+_SUMMARY_KEYS = ("name", "runs", "passed", "pass_rate", "pass_interval", "metrics", "drivers", "worst")
+
+
+class Campaign:
+    """A finished campaign, read from its folder."""
+
+    def __init__(self, folder: str | PathLike[str]) -> None:
+        self.folder = Path(folder)
+        if not (self.folder / SUMMARY).is_file():
+            raise InputError(f"{self.folder} holds no finished campaign. Its own command resumes one.")
+        self.summary = read_versioned(self.folder / SUMMARY, "a campaign's summary", FORMAT, _SUMMARY_KEYS)
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.summary["passed"] == self.summary["runs"])
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return load_scenario(self.folder / SCENARIO_FILE)
+
+    @cached_property
+    def cases(self) -> dict[str, list[Any]]:
+        """The columns of `cases.parquet`. A missing value is None."""
+        try:
+            with pq.ParquetFile(self.folder / CASES) as file:
+                return dict(file.read().to_pydict())
+        except (pa.ArrowException, OSError) as error:
+            raise InputError(f"{self.folder / CASES} cannot be read: {error}") from None
+
+
+def write_results(into: Path, home: Path, scenario: Scenario, where: str, outcomes: Sequence[Outcome]) -> None:
+    """`home` is the campaign's folder, as the commands that repeat its cases name it."""
+    table = _cases_table(scenario, outcomes)
+    pq.write_table(table, into / CASES)
+    write_json(into / SUMMARY, _summary(scenario, where, outcomes, table, home))
+
+
+def _cases_table(scenario: Scenario, outcomes: Sequence[Outcome]) -> pa.Table:
+    numbers = dispersions(scenario)
+    drawn = [draw(numbers, scenario.seed, one.case) for one in outcomes]
+    return pa.table(
+        {
+            "case": [one.case for one in outcomes],
+            "seed": [case_seed(scenario.seed, one.case) for one in outcomes],
+            **{key: [values[key] for values in drawn] for key in drawn[0]},
+            **{key: pa.array([one.metrics.get(key) for one in outcomes], pa.float64()) for key in METRICS},
+            "passed": [one.passed for one in outcomes],
+            "command_digest": pa.array([one.command_digest for one in outcomes], pa.string()),
+            "replanned": [one.replanned for one in outcomes],
+            "error": pa.array([one.error for one in outcomes], pa.string()),
+        }
+    )
+
+
+def _summary(
+    scenario: Scenario, where: str, outcomes: Sequence[Outcome], table: pa.Table, home: Path
+) -> dict[str, object]:
+    keys = [path_text(number.path) for number in dispersions(scenario)]
+    drawn, metrics = ({key: np.array(table[key].to_pylist(), float) for key in group} for group in (keys, METRICS))
+    metrics = {key: values for key, values in metrics.items() if np.isfinite(values).any()}
+    error_metric = "scan_attitude_rms_arcsec" if scenario.target else "nadir_error_final_arcsec"
+    watched = [key for key in dict.fromkeys([error_metric, *scenario.require]) if key in metrics]
+    passed = sum(one.passed for one in outcomes)
+    worst = sorted(outcomes, key=lambda one: (one.passed, not one.error, -(one.metrics.get(error_metric) or 0)))
+    return {
+        "format": FORMAT,
+        "name": scenario.name,
+        "seed": scenario.seed,
+        "on": where,
+        "runs": len(outcomes),
+        "passed": passed,
+        "crashed": sum(one.error is not None for one in outcomes),
+        "pass_rate": passed / len(outcomes),
+        "confidence": statistics.CONFIDENCE,
+        "pass_interval": statistics.pass_interval(passed, len(outcomes)),
+        "dispersed": keys,
+        "error_metric": error_metric,
+        "metrics": {key: statistics.distribution(values[np.isfinite(values)]) for key, values in metrics.items()},
+        "drivers": {key: statistics.drivers(drawn, metrics[key]) for key in watched},
+        "worst": [
+            {
+                "case": one.case,
+                "passed": one.passed,
+                "value": one.metrics.get(error_metric),
+                "failed": [] if one.error else _failed_metrics(scenario, one),
+                "error": one.error,
+                "command": repeat_command(scenario, home, where, one),
+            }
+            for one in worst[:_WORST_CASES]
+        ],
+    }
+
+
+def _failed_metrics(scenario: Scenario, outcome: Outcome) -> list[str]:
+    return [one["metric"] for one in judge(scenario.require, outcome.metrics) if not one["passed"]]
+
+
+def repeat_command(scenario: Scenario, home: Path, where: str, outcome: Outcome) -> str:
+    numbers = dispersions(scenario)
+    words = ["gyroscan", "run", str(home / SCENARIO_FILE), "--seed", str(case_seed(scenario.seed, outcome.case))]
+    words += [] if outcome.replanned else ["--plan", str(home / PLAN)]
+    words += [] if where == "native" else ["--on", where]
+    for key, value in case_settings(numbers, draw(numbers, scenario.seed, outcome.case)).items():
+        words += ["--set", f"{key}={value!r}"]
+    return shlex.join(words)

@@ -1,0 +1,76 @@
+"""`gyroscan campaign`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hil.commands import _options as options
+from hil.status import Status
+from hil.terminal import cell, print_json, print_table, say
+
+_SHOWN = 3
+
+
+def campaign(
+    scenario: options.ScenarioArgument,
+    runs: Annotated[int, typer.Option(metavar="N", min=1, max=10**7, help="How many cases.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The campaign's folder. One that was begun resumes.")],
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=1024, help="Local processes. By default, one per core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers fly the cases.")
+    ] = None,
+    on: options.Where = "native",
+    no_report: options.NoReport = False,
+    baud: options.Baud = options.DEFAULT_BAUD,
+    overlays: options.Overlays = None,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Flies a Monte Carlo campaign. Exits with 1 if any case fails."""
+    from hil.campaign.runner import run_campaign
+    from hil.run_folder import REPORT
+
+    done = run_campaign(
+        options.open_scenario(scenario, overlays, settings, seed),
+        runs=runs,
+        out=out,
+        jobs=jobs,
+        scheduler=scheduler,
+        on=on,
+        baud=baud,
+        report=not no_report,
+        force=force,
+        progress=True,
+    )
+    if as_json:
+        print_json(done.summary)
+    else:
+        _print(done.summary)
+        say(f"Campaign: {out}" if no_report else f"Report: {out / REPORT}")
+    raise typer.Exit(Status.PASSED if done.passed else Status.FAILED)
+
+
+def _print(summary: Mapping[str, Any]) -> None:
+    keys, metric = ("min", "median", "p95", "max"), summary["error_metric"]
+    print_table(["metric", *keys], ((name, *map(row.get, keys)) for name, row in summary["metrics"].items()))
+    if summary["drivers"].get(metric):
+        say(f"\nWhat drives {metric}:")
+        rows = ((one["key"], f"{one['share']:.0%}", f"{one['correlation']:+.2f}") for one in summary["drivers"][metric])
+        print_table(["key", "share", "rank correlation"], list(rows)[: 2 * _SHOWN])
+    say("\nThe worst cases, and how to repeat them:")
+    for one in summary["worst"][:_SHOWN]:
+        failed = f", failed {', '.join(one['failed'])}" if one["failed"] else ""
+        outcome = one["error"] or f"{metric} {cell(one['value'])}{failed}"
+        say(f"case {one['case']}: {outcome}\n  {one['command']}")
+    low, high = summary["pass_interval"]
+    crashed = f" {summary['crashed']} crashed." if summary["crashed"] else ""
+    say(
+        f"\n{summary['passed']} of {summary['runs']} cases passed: {summary['pass_rate']:.1%}, and between "
+        f"{low:.1%} and {high:.1%} with {summary['confidence']:.0%} confidence.{crashed}"
+    )

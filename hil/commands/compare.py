@@ -1,0 +1,50 @@
+"""`gyroscan compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hil.commands import _options as options
+from hil.commands._printing import print_partings
+from hil.status import Status
+from hil.terminal import print_json, print_table, say
+
+
+def compare(
+    a: Annotated[Path, typer.Argument(metavar="RUN_A", help="The reference run's folder.")],
+    b: Annotated[Path, typer.Argument(metavar="RUN_B", help="The folder of the run to hold against it.")],
+    tolerances: options.Tolerances = None,
+    metrics_only: Annotated[bool, typer.Option("--metrics-only", help="Do not compare the signals.")] = False,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write an HTML page of overlaid plots.")] = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Finds where two runs part. Exits with 1 if they do."""
+    from hil import comparison
+    from hil.output import check_file, write_text
+
+    if out:
+        check_file(out, force)
+    found = comparison.compare(a, b, tolerances or (), metrics_only=metrics_only)
+    if out:
+        from hil.report.compare import compare_page
+
+        write_text(out, compare_page(found), force)
+    if as_json:
+        print_json(found.document())
+    else:
+        if found.signals:
+            print_partings(found.signals)
+        changed = [one for one in found.metrics if one.a != one.b]
+        if changed:
+            rows = ((one.metric, one.a, one.b, one.change, "within" if one.within else "DIFFERS") for one in changed)
+            print_table(["metric", "A", "B", "change", ""], rows)
+            say()
+        for remark in found.remarks:
+            say(remark)
+        agreement = "The runs agree within the tolerances." if tolerances else "The runs are the same."
+        say(agreement if found.same else "The runs differ.")
+        if out:
+            say(f"Plots: {out}")
+    raise typer.Exit(Status.PASSED if found.same else Status.FAILED)

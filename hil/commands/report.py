@@ -1,0 +1,18 @@
+"""`gyroscan report`."""
+
+from hil.commands import _options as options
+from hil.terminal import say
+
+
+def report(run: options.RunArgument) -> None:
+    """Redraws the report of a run or of a campaign."""
+    from hil.api import write_report
+    from hil.campaign.results import JOURNAL, SUMMARY, Campaign
+    from hil.campaign.runner import write_campaign_report
+    from hil.run_folder import REPORT, Run
+
+    if (run / JOURNAL).exists() or (run / SUMMARY).exists():
+        write_campaign_report(Campaign(run))
+    else:
+        write_report(Run(run))
+    say(f"Report: {run / REPORT}")

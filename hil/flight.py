@@ -1,0 +1,93 @@
+"""One flight: connects the controller, closes the loop, and hands every tick to the meter and the record."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from fsw.cluster import gimbal_angles
+from fsw.interface import Controller
+from hil.columns import Columns, batch_columns
+from hil.links.connect import connect, link_statistics
+from hil.loop import closed_loop
+from hil.metrics import Measurements, Meter
+from hil.mission import Mission, Upload
+from hil.reference import apply_plan
+from hil.scenario import Scenario
+from hil.terminal import Progress, no_progress
+from hil.thinning import kept_rows
+from hil.traffic import Log, Tap
+from sim.environment import Environment
+from sim.plant import Plant
+
+
+@dataclass(frozen=True)
+class Connection:
+    """Where the controller runs. `through` may put something between the loop and it, such as a ground link."""
+
+    where: str = "native"
+    baud: int = 115200
+    realtime: bool = False
+    through: Callable[[Controller], Controller] | None = None
+
+    def open(self, scenario: Scenario, with_faults: bool = True) -> AbstractContextManager[Controller]:
+        return connect(
+            self.where,
+            faults=scenario.link_faults if with_faults else (),
+            seed=scenario.seed,
+            baud=self.baud,
+            realtime=self.realtime,
+            tick_s=scenario.tick_s,
+        )
+
+
+class Flight:
+    """What it has gathered stays readable if `fly` fails."""
+
+    def __init__(self, scenario: Scenario, mission: Mission) -> None:
+        self.scenario, self.mission = scenario, mission
+        self.meter = Meter(scenario, mission)
+        self.log = Log(scenario.tick_s)
+        self.telecommands: list[tuple[int, bytes]] = []
+        self.link: dict[str, Any] | None = None
+
+    def fly(
+        self,
+        connection: Connection,
+        record: Callable[[Columns], None] | None = None,
+        progress: Progress = no_progress,
+        environment: Environment | None = None,
+    ) -> None:
+        scenario = self.scenario
+        plant = Plant(
+            scenario.true_spacecraft,
+            environment or Environment(self.mission.orbit),
+            tick_s=scenario.tick_s,
+            seed=scenario.seed,
+            gimbal_angles=partial(gimbal_angles, rho=scenario.control.tuning_rho),
+            initial=scenario.initial,
+            faults=scenario.plant_faults,
+        )
+        with connection.open(scenario) as connected:
+            tap = Tap(connected)
+            self.telecommands = tap.telecommands
+            controller = connection.through(tap) if connection.through else tap
+
+            def send(upload: Upload) -> None:
+                tap.tick = upload.tick
+                self.log.send(controller, upload)
+
+            try:
+                for batch in closed_loop(plant, controller, self.mission, send, progress):
+                    columns = batch_columns(batch, scenario.tick_s)
+                    in_plan = apply_plan(columns, self.mission.plan)
+                    self.meter.add(batch.actuators, columns, in_plan)
+                    if record:
+                        record(kept_rows(columns, in_plan, scenario.idle_ticks))
+                    self.log.listen(controller)
+            finally:
+                self.link = link_statistics(connected)
+
+    def measurements(self) -> Measurements:
+        return self.meter.result(len(self.log.refusals))

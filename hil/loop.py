@@ -1,0 +1,51 @@
+"""The closed loop: uploads at their ticks, then plant and controller in turn, a batch at a time."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from fsw.interface import ACTUATOR_WIDTH, SENSOR_WIDTH, Controller, Sensors
+from hil.mission import Mission, Upload
+from hil.terminal import Progress
+from sim.plant import TRUTH_COLUMNS, Batch, Plant
+
+# Batches end on the same ticks wherever the controller runs, so sums over them have the same bits.
+BATCH_TICKS = 8192
+
+
+def closed_loop(
+    plant: Plant, controller: Controller, mission: Mission, send: Callable[[Upload], None], progress: Progress
+) -> Iterator[Batch]:
+    """If a tick fails, the ticks before it are yielded, and then the failure is raised."""
+    hook = getattr(controller, "hook", None)
+    uploads = list(mission.uploads)
+    while plant.tick < mission.ticks:
+        while uploads and uploads[0].tick <= plant.tick:
+            send(uploads.pop(0))
+        end = min(plant.tick + BATCH_TICKS, uploads[0].tick if uploads else mission.ticks, mission.ticks)
+        if hook is None:
+            yield from _stepped(plant, controller, end - plant.tick, lambda: progress(plant.tick, mission.ticks))
+        else:
+            yield plant.fly(hook, end - plant.tick)
+            progress(plant.tick, mission.ticks)
+
+
+def _stepped(plant: Plant, controller: Controller, ticks: int, ticked: Callable[[], None]) -> Iterator[Batch]:
+    sensors, actuators, truth = (
+        np.empty((ticks, width)) for width in (SENSOR_WIDTH, ACTUATOR_WIDTH, len(TRUTH_COLUMNS))
+    )
+    done, failure = 0, None
+    try:
+        while done < ticks:
+            sensors[done] = plant.sense()
+            command = controller.step(Sensors.from_row(sensors[done])).to_row()
+            truth[done] = plant.advance(command)
+            actuators[done] = command
+            done += 1
+            ticked()
+    except (Exception, KeyboardInterrupt) as error:
+        failure = error
+    if done:
+        yield Batch(sensors[:done], actuators[:done], truth[:done])
+    if failure:
+        raise failure

@@ -1,0 +1,182 @@
+"""What the ground prepares for a run: its time span, its plan and its uploads. None depends on truth or seed."""
+
+import math
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ground.orbits import open_orbit
+from ground.plan import Pass, Plan
+from hil.scenario import Scenario
+from hil.terminal import Progress, no_progress
+from sim.arrays import Array
+from sim.clock import Clock
+from sim.errors import InputError
+from sim.orbit import Orbit
+
+# A pass is uploaded this long before it begins, and a search_days run begins this long before its first pass.
+LEAD_S = 300.0
+
+
+@dataclass(frozen=True)
+class Upload:
+    """Telecommands that are sent just before a tick."""
+
+    tick: int
+    what: str
+    packets: tuple[bytes, ...]
+
+
+@dataclass(frozen=True)
+class Mission:
+    """The plan's ticks and the orbit's seconds both count from the run's first tick."""
+
+    plan: Plan
+    orbit: Orbit
+    ticks: int
+    uploads: tuple[Upload, ...]
+
+
+@dataclass(frozen=True)
+class _LaterOrbit:
+    """The same motion, on a clock that starts later."""
+
+    base: Orbit
+    clock: Clock
+    name: str
+
+    @cached_property
+    def _delay_s(self) -> float:
+        return round(self.base.clock.seconds_at(self.clock.start), 6)
+
+    def state_gcrs(self, t_s: ArrayLike) -> tuple[Array, Array]:
+        return self.base.state_gcrs(np.asarray(t_s, dtype=float) + self._delay_s)
+
+
+def prepare(scenario: Scenario, plan: Plan | None = None, progress: Progress = no_progress) -> Mission:
+    """Plans the scenario, or checks a stored plan against it."""
+    orbit = open_orbit(scenario.orbit, scenario.clock)
+    if plan is None:
+        plan = _from_first_pass(scenario, _planned(scenario, orbit, progress))
+    else:
+        _check_belongs(scenario, plan, orbit)
+    # The tick at which the last pass ends is flown too.
+    ticks = plan.passes[-1].end_tick + 1 if scenario.search_days else _span_ticks(scenario)
+    return Mission(plan, orbit_from(orbit, plan.start), ticks, _uploads(scenario, plan))
+
+
+def clock_from(clock: Clock, start: datetime) -> Clock:
+    """A later clock on which the Earth has turned just as far, also after a leap second."""
+    if start == clock.start:
+        return clock
+    leap_s = round(clock.seconds_at(start) - (start - clock.start).total_seconds())
+    return Clock(start, clock.ut1_minus_utc_s + leap_s)
+
+
+def orbit_from(orbit: Orbit, start: datetime) -> Orbit:
+    if start == orbit.clock.start:
+        return orbit
+    return _LaterOrbit(orbit, clock_from(orbit.clock, start), orbit.name)  # type: ignore[return-value]
+
+
+def _span_ticks(scenario: Scenario) -> int:
+    return math.ceil(scenario.span_s / scenario.tick_s - 1e-9)
+
+
+def _planned(scenario: Scenario, orbit: Orbit, progress: Progress) -> Plan:
+    if not scenario.target:
+        if scenario.search_days:
+            raise InputError("search_days needs a [[target]] to search for. To hold nadir, give duration_s.")
+        return Plan(scenario.start, scenario.tick_s)
+    from ground.planning.planner import make_plan
+
+    return make_plan(
+        scenario.target,
+        orbit,
+        scenario.model_spacecraft,
+        scenario.control,
+        duration_s=scenario.span_s,
+        search=scenario.search_days is not None,
+        momentum_nms=scenario.initial.momentum_nms,
+        progress=progress,
+    )
+
+
+def _from_first_pass(scenario: Scenario, plan: Plan) -> Plan:
+    """A search's plan, with its ticks counted from shortly before its first pass."""
+    if not scenario.search_days:
+        return plan
+    _require_pass(plan)
+    # A tick is a multiple of 1/64 s, so 64 of them are a whole number of seconds.
+    skipped = max(plan.passes[0].start_tick - round(LEAD_S / plan.tick_s), 0) // 64 * 64
+    if ":60." in scenario.clock.iso(skipped * plan.tick_s, 6):
+        skipped -= 64
+    start = datetime.fromisoformat(scenario.clock.iso(skipped * plan.tick_s, 6))
+    return replace(plan, start=start, passes=tuple(_earlier(one, skipped) for one in plan.passes))
+
+
+def _earlier(one: Pass, ticks: int) -> Pass:
+    return replace(
+        one,
+        pieces=tuple(replace(piece, start_tick=piece.start_tick - ticks) for piece in one.pieces),
+        scans=tuple(
+            replace(scan, start_tick=scan.start_tick - ticks, end_tick=scan.end_tick - ticks) for scan in one.scans
+        ),
+    )
+
+
+def _require_pass(plan: Plan) -> None:
+    if not plan.passes:
+        reasons = "".join(f" {omission.target}: {omission.reason}" for omission in plan.omissions)
+        raise InputError(f"There is no pass to fly within search_days.{reasons}")
+
+
+def _check_belongs(scenario: Scenario, plan: Plan, orbit: Orbit) -> None:
+    mismatch = _mismatch(scenario, plan)
+    if mismatch:
+        raise InputError(f"The plan does not belong to scenario '{scenario.name}': {mismatch}.")
+    if scenario.search_days:
+        _require_pass(plan)
+    check_limits(scenario, plan, orbit_from(orbit, plan.start))
+
+
+def check_limits(scenario: Scenario, plan: Plan, orbit: Orbit) -> None:
+    """Raises InputError if the scenario's spacecraft cannot fly the plan. The orbit is on the plan's clock."""
+    if plan.passes:
+        from ground.planning.planner import check_plan
+
+        spacecraft = scenario.model_spacecraft
+        check_plan(plan, orbit, spacecraft, scenario.control, momentum_nms=scenario.initial.momentum_nms)
+
+
+def _mismatch(scenario: Scenario, plan: Plan) -> str | None:
+    delay_s = round(scenario.clock.seconds_at(plan.start), 6)
+    end_s = delay_s + max((one.end_tick for one in plan.passes), default=0) * plan.tick_s
+    strangers = {scan.target for scan in plan.scans} - {target.name for target in scenario.target}
+    if plan.tick_s != scenario.tick_s:
+        return f"its tick is {plan.tick_s:g} s, and control.sample_period_s is {scenario.tick_s:g}"
+    if delay_s < 0 or (delay_s > 0 and not scenario.search_days):
+        return f"it starts at {plan.start.isoformat()}, and the scenario at {scenario.start.isoformat()}"
+    if end_s > scenario.span_s:
+        return f"it ends at {end_s:g} s, and the scenario at {scenario.span_s:g} s"
+    if strangers:
+        return f"it scans '{min(strangers)}', which is not one of the targets"
+    return None
+
+
+def _uploads(scenario: Scenario, plan: Plan) -> tuple[Upload, ...]:
+    from ground.parameters import flight_parameters
+    from ground.uplink import parameter_packets, plan_packets
+
+    periods_s = {target.control_period_s for target in scenario.target}
+    periods_s |= {piece.control_ticks * plan.tick_s for one in plan.passes for piece in one.pieces}
+    values = flight_parameters(scenario.model_spacecraft, scenario.control, sorted(filter(None, periods_s)))
+    uploads = [Upload(0, "the parameters", tuple(parameter_packets(values)))]
+    for index, one in enumerate(plan.passes):
+        early = one.start_tick - round(LEAD_S / plan.tick_s)
+        tick = max(early, plan.passes[index - 1].end_tick + 1) if index else 0
+        uploads.append(Upload(tick, f"the plan of pass {index + 1}", tuple(plan_packets(one))))
+    return tuple(uploads)

@@ -1,0 +1,108 @@
+"""Writes and reads `telemetry.parquet`, a stretch at a time, so that memory does not grow with the run.
+
+Arrays cross to and from Arrow as bare buffers: its own conversions import pandas, which costs more than a survey.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from fsw.interface import Mode
+from hil import columns as names
+from hil.columns import Columns
+from sim.errors import InputError
+
+MODE_NAMES = tuple(mode.name.lower() for mode in sorted(Mode))
+_BATCH_ROWS = 8192
+
+_GROUP_ROWS = 32768
+
+
+class Recorder:
+    def __init__(self, path: Path) -> None:
+        empty = _record_batch({name: np.empty(0, names.TYPES.get(name, float)) for name in names.ALL})
+        # Noisy doubles do not compress, and trying costs more than flying them.
+        self._writer = pq.ParquetWriter(
+            path,
+            empty.schema,
+            compression="none",
+            use_dictionary=["mode", "valid"],
+            write_statistics=["t_s", "tick"],
+            store_schema=False,
+            write_batch_size=_BATCH_ROWS,
+        )
+        self._waiting: list[pa.RecordBatch] = []
+        self.rows = 0
+
+    def add(self, columns: Columns) -> None:
+        self._waiting.append(_record_batch(columns))
+        self.rows += len(columns["tick"])
+        if sum(batch.num_rows for batch in self._waiting) >= _GROUP_ROWS:
+            self._flush()
+
+    def close(self) -> None:
+        try:
+            self._flush()
+        finally:
+            self._writer.close()
+
+    def _flush(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        if waiting:
+            self._writer.write_table(pa.Table.from_batches(waiting))
+
+
+def _record_batch(columns: Columns) -> pa.RecordBatch:
+    arrays = {name: _to_arrow(columns[name]) for name in names.ALL}
+    offsets = np.cumsum([0, *map(len, MODE_NAMES)], dtype=np.int32)
+    text = pa.StringArray.from_buffers(
+        len(MODE_NAMES), pa.py_buffer(offsets), pa.py_buffer("".join(MODE_NAMES).encode())
+    )
+    arrays["mode"] = pa.DictionaryArray.from_arrays(arrays["mode"], text)
+    return pa.RecordBatch.from_arrays(list(arrays.values()), names=list(arrays))
+
+
+def _to_arrow(values: NDArray[Any]) -> pa.Array:
+    data = np.packbits(values, bitorder="little") if values.dtype == bool else np.ascontiguousarray(values)
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, pa.py_buffer(data)])
+
+
+def _from_arrow(array: pa.Array) -> NDArray[Any]:
+    if pa.types.is_dictionary(array.type):
+        return np.array(array.dictionary.to_pylist(), dtype=str)[_from_arrow(array.indices)]
+    if array.null_count or not pa.types.is_primitive(array.type):
+        return np.asarray(array.to_numpy(zero_copy_only=False))
+    rows = slice(array.offset, array.offset + len(array))
+    if pa.types.is_boolean(array.type):
+        return np.unpackbits(np.frombuffer(array.buffers()[1], np.uint8), bitorder="little")[rows].view(bool)
+    return np.from_dlpack(array)
+
+
+@contextmanager
+def open_record(path: Path) -> Iterator[pq.ParquetFile]:
+    try:
+        with pq.ParquetFile(path, read_dictionary=["mode"], pre_buffer=False) as file:
+            yield file
+    except (pa.ArrowException, OSError, KeyError) as error:
+        raise InputError(f"{path} cannot be read as a run's telemetry: {error}") from None
+
+
+def read_batches(path: Path, wanted: Sequence[str] | None = None) -> Iterator[Columns]:
+    """`mode` comes as text."""
+    for batch in arrow_batches(path, wanted):
+        yield {name: _from_arrow(batch.column(name)) for name in batch.schema.names}
+
+
+def arrow_batches(path: Path, wanted: Sequence[str] | None = None) -> Iterator[pa.RecordBatch]:
+    with open_record(path) as file:
+        missing = [name for name in wanted or () if name not in file.schema_arrow.names]
+        if missing:
+            raise InputError(f"{path} has no column {missing[0]}.")
+        for group in range(file.num_row_groups):
+            yield from file.iter_batches(_BATCH_ROWS, [group], wanted, use_threads=False)

@@ -1,0 +1,81 @@
+"""Feeds a run's sensor readings and telecommands to a controller, open loop, and compares the commands."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from os import PathLike
+
+import numpy as np
+
+from fsw.interface import Controller, Sensors
+from hil import columns as names
+from hil.columns import Columns, by_column, stacked
+from hil.comparison import Parting, Tolerances, parse_tolerances, partings
+from hil.flight import Connection
+from hil.metrics import CommandDigest
+from hil.run_folder import TELECOMMANDS, Run
+from hil.terminal import Progress, progress_bar
+from hil.traffic import read_telecommands
+from sim.errors import InputError
+
+
+@dataclass(frozen=True)
+class Replay:
+    """`signals` holds the commands that part from the recorded ones, earliest first."""
+
+    ticks: int
+    command_digest: str
+    signals: tuple[Parting, ...]
+
+    @property
+    def first(self) -> Parting | None:
+        return self.signals[0] if self.signals else None
+
+    @property
+    def same(self) -> bool:
+        return not self.signals
+
+    def document(self) -> dict[str, object]:
+        return {"same": self.same, "first": asdict(self.first) if self.first else None} | asdict(self)
+
+
+def replay(
+    run: Run | str | PathLike[str],
+    on: str = "native",
+    tolerances: Tolerances = (),
+    *,
+    baud: int = Connection.baud,
+    progress: bool = False,
+) -> Replay:
+    """The run must have recorded every tick. Its link faults are not injected again."""
+    recorded = run if isinstance(run, Run) else Run(run)
+    limits = parse_tolerances(tolerances, names.COMMAND)
+    ticks, tick_s = recorded.summary["ticks"], recorded.summary["tick_s"]
+    rows = sum(len(batch["tick"]) for batch in recorded.batches(["tick"]))
+    if rows != ticks:
+        raise InputError(
+            f"{recorded.folder} recorded {rows} of its {ticks} ticks, and a replay needs them all. Fly it again "
+            f"with: gyroscan run {recorded.folder} --set record.idle_period_s={tick_s:g}"
+        )
+    digest = CommandDigest()
+    connection = Connection(on, baud).open(recorded.scenario, with_faults=False)
+    with connection as controller, progress_bar("Replaying", progress) as advance:
+        signals = partings(_pairs(recorded, controller, digest, advance), limits)
+    return Replay(ticks, digest.text(), signals)
+
+
+def _pairs(
+    run: Run, controller: Controller, digest: CommandDigest, progress: Progress
+) -> Iterator[tuple[Columns, Columns]]:
+    telecommands = deque(read_telecommands(run.folder / TELECOMMANDS))
+    for recorded in run.batches(["t_s", *names.SENSORS, *names.COMMAND]):
+        commands = []
+        for sensors in map(Sensors.from_row, stacked(recorded, names.SENSORS)):
+            while telecommands and telecommands[0][0] <= sensors.tick:
+                controller.telecommand(telecommands.popleft()[1])
+            commands.append(controller.step(sensors).to_row()[: len(names.COMMAND)])
+            controller.telemetry()
+            progress(sensors.tick, run.summary["ticks"])
+        rows = np.array(commands)
+        digest.add(rows)
+        yield recorded, by_column(names.COMMAND, rows)

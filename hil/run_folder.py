@@ -1,0 +1,145 @@
+"""A run's folder: the names of its files, and the reader that everything else opens it with."""
+
+import json
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hil.columns import Columns
+from hil.record import open_record, read_batches
+from hil.scenario import Scenario, load_scenario
+from hil.scenario.loading import SCENARIO_FILE
+from hil.verdict import failure_text
+from sim.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas
+
+    from ground.plan import Plan
+    from sim.clock import Clock
+    from sim.orbit import Orbit
+
+FORMAT = 1
+SUMMARY = "summary.json"
+TELEMETRY = "telemetry.parquet"
+TELECOMMANDS = "telecommands.csv"
+PLAN = "plan.json"
+FOOTPRINTS = "footprints.geojson"
+JUNIT = "junit.xml"
+REPORT = "report.html"
+RUN_FILES = (SUMMARY, TELEMETRY, TELECOMMANDS, SCENARIO_FILE, PLAN, FOOTPRINTS, JUNIT, REPORT)
+
+_SUMMARY_KEYS = (
+    *("name", "start_utc", "tick_s", "ticks", "complete", "failure", "passed"),
+    *("requirements", "events", "command_digest", "metrics"),
+)
+
+
+def read_versioned(path: Path, kind: str, newest: int, keys: Sequence[str]) -> dict[str, Any]:
+    """A JSON object that we wrote, refused if it is damaged or from a later release."""
+    from ground.readers.text import read_text
+
+    try:
+        content = json.loads(read_text(path))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}.") from None
+    if not isinstance(content, dict) or not isinstance(content.get("format"), int):
+        raise InputError(f"{path} is not {kind}: it has no format number.")
+    if content["format"] > newest:
+        raise InputError(f"{path} has format {content['format']}, and this gyroscan reads up to {newest}: upgrade it.")
+    for key in keys:
+        if key not in content:
+            raise InputError(f"{path} is not {kind}: it has no '{key}'.")
+    return content
+
+
+def write_json(path: Path, content: object) -> None:
+    path.write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+
+
+class Run:
+    """A finished run, read from its folder. Only the summary is read at once."""
+
+    def __init__(self, folder: str | PathLike[str]) -> None:
+        self.folder = Path(folder)
+        if not (self.folder / SUMMARY).is_file():
+            cause = f"it has no {SUMMARY}" if self.folder.is_dir() else "there is no such folder"
+            raise InputError(f"{self.folder} is not a run's folder: {cause}.")
+        self.summary = read_versioned(self.folder / SUMMARY, "a run's summary", FORMAT, _SUMMARY_KEYS)
+
+    def __repr__(self) -> str:
+        return f"<Run {self.folder}: {'; '.join(self.failures) or 'passed'}>"
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.summary["passed"])
+
+    @property
+    def failures(self) -> list[str]:
+        """Why it did not pass."""
+        early = [] if self.summary["complete"] else [f"incomplete: {self.summary['failure']}"]
+        return early + [failure_text(one) for one in self.summary["requirements"] if not one["passed"]]
+
+    @property
+    def metrics(self) -> dict[str, Any]:
+        return dict(self.summary["metrics"])
+
+    @property
+    def events(self) -> list[dict[str, Any]]:
+        return list(self.summary["events"])
+
+    @property
+    def command_digest(self) -> str:
+        return str(self.summary["command_digest"])
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return load_scenario(self.folder / SCENARIO_FILE)
+
+    @cached_property
+    def plan(self) -> "Plan":
+        from ground.plan_file import read_plan
+
+        return read_plan(self.folder / PLAN)
+
+    @cached_property
+    def clock(self) -> "Clock":
+        """The clock of `t_s`. With `search_days` it starts later than the scenario's."""
+        from hil.mission import clock_from
+
+        return clock_from(self.scenario.clock, self.plan.start)
+
+    @cached_property
+    def orbit(self) -> "Orbit":
+        """The orbit, on the run's clock."""
+        from ground.orbits import open_orbit
+        from hil.mission import orbit_from
+
+        return orbit_from(open_orbit(self.scenario.orbit, self.scenario.clock), self.plan.start)
+
+    @property
+    def column_names(self) -> list[str]:
+        with open_record(self.folder / TELEMETRY) as file:
+            return list(file.schema_arrow.names)
+
+    def batches(self, columns: Sequence[str] | None = None) -> Iterator[Columns]:
+        """The telemetry a few thousand rows at a time, as arrays by column name."""
+        return read_batches(self.folder / TELEMETRY, None if columns is None else list(columns))
+
+    def telemetry(self, columns: Sequence[str] | None = None) -> Columns:
+        """All of the telemetry, or of some columns, as arrays by column name."""
+        batches = list(self.batches(columns))
+        return {
+            name: np.concatenate([batch[name] for batch in batches] or [np.empty(0)])
+            for name in columns or self.column_names
+        }
+
+    def dataframe(self, columns: Sequence[str] | None = None) -> "pandas.DataFrame":
+        """The telemetry as a pandas table. pandas must be installed."""
+        import pandas
+
+        return pandas.DataFrame(self.telemetry(columns))

@@ -1,0 +1,60 @@
+"""Which numbers the keys of `[disperse]` point to."""
+
+from dataclasses import dataclass
+
+from hil.scenario.bench_tables import Spread
+from hil.scenario.keys import keys_at
+from hil.scenario.paths import Document, KeyPath, leaves, parse_path, path_text, plain, value_at
+from hil.scenario.problems import unknown_key
+from hil.scenario.tables import Scenario
+
+_SPREADABLE = ("truth", "initial", "fault")
+
+
+@dataclass(frozen=True)
+class Dispersed:
+    """One number that differs from case to case."""
+
+    path: KeyPath
+    nominal: float
+    spread: Spread
+
+
+def nominal_document(scenario: Scenario) -> Document:
+    """The tables that a campaign may change, with every key written out."""
+    return {
+        "truth": plain(scenario.true_spacecraft.model_dump(by_alias=True)),
+        "initial": plain(scenario.initial.model_dump(by_alias=True)),
+        "fault": [plain(fault.model_dump(by_alias=True)) for fault in scenario.fault],
+    }
+
+
+def dispersed_numbers(document: Document, key: str, spread: Spread) -> list[Dispersed]:
+    """An array's key stands for each of its numbers. Raises ValueError if the key leads to none."""
+    path = parse_path(key)
+    if path[0] not in _SPREADABLE:
+        hint = f": write {path_text(('truth', *path[1:]))}" if path[0] == "spacecraft" else ""
+        raise ValueError(f"only keys of truth, initial and fault can be spread{hint}.")
+    for depth in range(2, len(path) + 1):
+        if value_at(document, path[:depth]) is None:
+            raise ValueError(_absence(document, path[:depth]))
+    numbers = list(leaves(value_at(document, path), path))
+    if not numbers or any(type(value) not in (int, float) or _is_keyed(at, path) for at, value in numbers):
+        raise ValueError("it is neither a number nor an array of numbers.")
+    in_percent = next(iter(spread.model_dump(exclude_none=True))).endswith("_percent")
+    if in_percent and not any(value for _, value in numbers):
+        raise ValueError("its value is zero, which a spread in percent would never change.")
+    return [Dispersed(at, value, spread) for at, value in numbers]
+
+
+def _is_keyed(leaf: KeyPath, under: KeyPath) -> bool:
+    return any(isinstance(part, str) for part in leaf[len(under) :])
+
+
+def _absence(document: Document, path: KeyPath) -> str:
+    parent = value_at(document, path[:-1])
+    if isinstance(parent, list):
+        return f"{path_text(path[:-1])} has {len(parent)} items, which go by their position from 0."
+    if path[-1] in keys_at(document, path[:-1]):
+        return f"the scenario gives {path_text(path)} no value to spread."
+    return unknown_key(document, path)

@@ -1,0 +1,9 @@
+"""The example scenarios that ship in `hil/examples`."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).resolve().parent.parent / "examples"
+
+
+def examples() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(FOLDER.glob("*.toml"))}

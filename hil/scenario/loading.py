@@ -1,0 +1,138 @@
+"""From a scenario's name or path to a checked Scenario, and back to a file."""
+
+import filecmp
+import shutil
+from collections.abc import Callable, Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from hil.metric_names import METRICS
+from hil.scenario.dispersed import dispersed_numbers, nominal_document
+from hil.scenario.examples import examples
+from hil.scenario.layers import Layers, anchored, parse_setting, read_toml
+from hil.scenario.paths import Document, KeyPath, file_keys, near_match, plain, value_at
+from hil.scenario.problems import Problem, problems_in, unknown_key
+from hil.scenario.tables import SPACECRAFT_LAYERS, Scenario, spacecraft_document
+from sim.errors import InputError
+
+SCENARIO_FILE = "scenario.toml"
+INPUTS_FOLDER = "inputs"
+
+Source = str | PathLike[str] | Scenario
+Overlay = str | PathLike[str] | Mapping[str, Any]
+Settings = Iterable[str] | Mapping[str, Any]
+
+_MOST_PROBLEMS = 8
+
+
+def load_scenario(
+    source: Source, overlays: Iterable[Overlay] = (), settings: Settings = (), seed: int | None = None
+) -> Scenario:
+    """Reads a file, a run's folder or an example, then applies the overlays, the settings and the seed.
+
+    An overlay is a TOML file or a dictionary. Settings are `key.path=VALUE` texts, or a dictionary of paths.
+    """
+    if isinstance(source, Scenario):
+        layers = Layers(f"scenario '{source.name}'", source.document())
+    else:
+        path = find_scenario(source)
+        layers = Layers(str(path), {"name": path.stem})
+        layers.lay(read_toml(path), str(path))
+    for overlay in [overlays] if isinstance(overlays, str | PathLike | Mapping) else overlays:
+        if isinstance(overlay, Mapping):
+            layers.lay(anchored(plain(overlay), Path()), "overlay")
+        else:
+            layers.lay(read_toml(Path(overlay)), str(overlay))
+    texts = [settings] if isinstance(settings, str) else settings
+    for key, value in texts.items() if isinstance(texts, Mapping) else map(parse_setting, texts):
+        layers.set(key, value, f"--set {key}")
+    if seed is not None:
+        layers.set("seed", seed, "--seed")
+    return checked_scenario(layers.document, layers.origin)
+
+
+def find_scenario(source: str | PathLike[str]) -> Path:
+    path, known = Path(source), examples()
+    if path.exists() and not path.is_dir():
+        return path
+    if str(source) in known:
+        return known[str(source)]
+    if (path / SCENARIO_FILE).is_file():
+        return path / SCENARIO_FILE
+    beside = [str(other) for other in path.parent.glob("*.toml")]
+    raise InputError(
+        f"'{source}' is neither a scenario file nor an example ({', '.join(known)})."
+        + near_match(str(source), [*known, *beside])
+    )
+
+
+def checked_scenario(document: Document, origin: Callable[[KeyPath], str]) -> Scenario:
+    """Raises one InputError that lists what is wrong, each line led by the key's origin."""
+    problems = _unknown_metrics(document)
+    try:
+        scenario = Scenario.model_validate(document)
+    except ValidationError as error:
+        problems += problems_in(error, document)
+    else:
+        problems += _spacecraft_problems(scenario) or _spread_problems(scenario)
+    if problems:
+        lines = [f"{origin(one.path)}: {one.sentence}{_which(document, one.path)}" for one in problems]
+        more = [f"... and {len(lines) - _MOST_PROBLEMS} more."] if len(lines) > _MOST_PROBLEMS else []
+        raise InputError("\n".join(lines[:_MOST_PROBLEMS] + more))
+    return scenario
+
+
+def save_scenario(scenario: Scenario, folder: Path) -> None:
+    """Writes the resolved scenario and copies of the files that it names, so that it repeats anywhere."""
+    import tomli_w
+
+    document = scenario.document() | {"ut1_minus_utc_s": scenario.clock.ut1_minus_utc_s}
+    for table, key in file_keys(document):
+        table[key] = copy_input(Path(table[key]), folder / INPUTS_FOLDER).relative_to(folder).as_posix()
+    (folder / SCENARIO_FILE).write_text(tomli_w.dumps(document), encoding="utf-8")
+
+
+def copy_input(file: Path, folder: Path) -> Path:
+    """Files with the same name and different contents get different names."""
+    folder.mkdir(parents=True, exist_ok=True)
+    copy, number = folder / file.name, 1
+    while copy.exists() and not filecmp.cmp(file, copy, shallow=False):
+        number += 1
+        copy = folder / f"{number}-{file.name}"
+    shutil.copyfile(file, copy)
+    return copy
+
+
+def _which(document: Document, path: KeyPath) -> str:
+    name = value_at(document, (*path[:2], "name")) if path[:1] == ("target",) else None
+    return f" (The target is '{name}'.)" if isinstance(name, str) else ""
+
+
+def _unknown_metrics(document: Document) -> list[Problem]:
+    required = document.get("require")
+    paths = [("require", key) for key in required if key not in METRICS] if isinstance(required, dict) else []
+    return [Problem(path, unknown_key(document, path)) for path in paths]
+
+
+def _spacecraft_problems(scenario: Scenario) -> list[Problem]:
+    problems = []
+    for table, attribute in zip(SPACECRAFT_LAYERS, ("true_spacecraft", "model_spacecraft"), strict=True):
+        try:
+            getattr(scenario, attribute)
+        except ValidationError as error:
+            whole = {table: spacecraft_document(scenario.spacecraft, getattr(scenario, table))}
+            problems += problems_in(error, whole, (table,))
+    return problems
+
+
+def _spread_problems(scenario: Scenario) -> list[Problem]:
+    problems = []
+    for key, spread in scenario.disperse.items():
+        try:
+            dispersed_numbers(nominal_document(scenario), key, spread)
+        except ValueError as error:
+            problems.append(Problem(("disperse", key), f"cannot disperse {key}: {error}"))
+    return problems

@@ -1,0 +1,150 @@
+"""The scenario: its top-level keys, and the checks that span several tables."""
+
+from datetime import date, datetime, time
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ground.control_table import Control, whole_multiple
+from ground.geolocation import Geolocation
+from ground.orbits import OrbitTable
+from ground.targets import Target
+from hil.links.faults import LinkFault
+from hil.scenario.bench_tables import Bound, Record, Spread
+from hil.scenario.paths import Document, merged, plain
+from sim.clock import DAY_S, Clock, as_utc
+from sim.faults import PlantFault
+from sim.initial import Initial
+from sim.schema import Positive, Real, Table
+from sim.spacecraft import Spacecraft
+
+FORMAT = 1
+SPACECRAFT_LAYERS = ("truth", "model")
+
+_MAX_DAYS = 366
+_LONGEST_FULL_RECORD_S = DAY_S / 2
+_THINNED_PERIOD_S = 8.0
+
+Fault = Annotated[PlantFault | LinkFault, Field(discriminator="kind")]
+
+
+class Scenario(Table):
+    """`truth` and `model` hold only the keys in which they differ from `spacecraft`."""
+
+    format: Annotated[int, Field(strict=True, ge=1, le=FORMAT)] = FORMAT
+    name: Annotated[str, Field(min_length=1)] = "scenario"
+    start: datetime
+    duration_s: Annotated[Positive, Field(le=_MAX_DAYS * DAY_S)] | None = None
+    search_days: Annotated[Positive, Field(le=_MAX_DAYS)] | None = None
+    seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = 0
+    ut1_minus_utc_s: Annotated[Real, Field(ge=-1, le=1)] | None = None
+    orbit: OrbitTable
+    target: tuple[Target, ...] = ()
+    require: dict[str, Bound] = Field(default_factory=dict)
+    spacecraft: Spacecraft = Spacecraft()
+    truth: dict[str, Any] = Field(default_factory=dict)
+    model: dict[str, Any] = Field(default_factory=dict)
+    control: Control = Control()
+    initial: Initial = Initial()
+    fault: tuple[Fault, ...] = ()
+    geolocation: Geolocation = Geolocation()
+    record: Record = Record()
+    disperse: dict[str, Spread] = Field(default_factory=dict)
+
+    @field_validator("start", mode="plain")
+    @classmethod
+    def _a_moment(cls, value: object) -> datetime:
+        try:
+            moment = datetime.fromisoformat(value.strip()) if isinstance(value, str) else value
+        except ValueError:
+            moment = None
+        if not isinstance(moment, date):
+            raise ValueError("must be a date and time, such as 2026-06-21T08:01:00Z")
+        if not 1960 <= moment.year < 2100:
+            raise ValueError("must lie in the years 1960 to 2099")
+        return as_utc(moment if isinstance(moment, datetime) else datetime.combine(moment, time()))
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.duration_s is None) == (self.search_days is None):
+            raise ValueError("give either duration_s or search_days")
+        if self.span_s < self.tick_s:
+            raise ValueError(f"duration_s or search_days must span at least one tick ({self.tick_s:g} s)")
+        if self.record.idle_period_s is not None:
+            whole_multiple("record.idle_period_s", self.record.idle_period_s, "a tick", self.tick_s)
+        seen = set()
+        for target in self.target:
+            if target.name in seen:
+                raise ValueError(f"two targets have the name '{target.name}'")
+            seen.add(target.name)
+            try:
+                if target.control_period_s is not None:
+                    self.control.control_ticks(target.control_period_s)
+            except ValueError as error:
+                raise ValueError(f"target '{target.name}': {error}") from None
+        return self
+
+    @cached_property
+    def clock(self) -> Clock:
+        """Counts from `start`. A `search_days` run has its own, which counts from its first tick."""
+        return Clock(self.start, self.ut1_minus_utc_s)
+
+    @cached_property
+    def true_spacecraft(self) -> Spacecraft:
+        """What the plant is."""
+        return layered_spacecraft(self.spacecraft, self.truth)
+
+    @cached_property
+    def model_spacecraft(self) -> Spacecraft:
+        """What the ground and the controller believe."""
+        return layered_spacecraft(self.spacecraft, self.model)
+
+    @property
+    def tick_s(self) -> float:
+        return self.control.sample_period_s
+
+    @property
+    def span_s(self) -> float:
+        """The time flown, or the time searched for passes."""
+        return self.duration_s or (self.search_days or 0.0) * DAY_S
+
+    @property
+    def idle_ticks(self) -> int:
+        """The record keeps one tick in this many while no plan runs."""
+        short = self.duration_s is not None and self.duration_s <= _LONGEST_FULL_RECORD_S
+        period_s = self.record.idle_period_s or (self.tick_s if short else _THINNED_PERIOD_S)
+        return round(period_s / self.tick_s)
+
+    @property
+    def plant_faults(self) -> tuple[PlantFault, ...]:
+        return tuple(fault for fault in self.fault if _of_the_plant(fault))
+
+    @property
+    def link_faults(self) -> tuple[LinkFault, ...]:
+        return tuple(fault for fault in self.fault if not _of_the_plant(fault))
+
+    def document(self) -> Document:
+        """Every key with its value, defaults too, as TOML would hold it."""
+        document: Document = plain(self.model_dump(by_alias=True))
+        return {key: value for key, value in document.items() if value not in ([], {})}
+
+
+def _of_the_plant(fault: object) -> bool:
+    return type(fault).__module__.startswith("sim.")
+
+
+def spacecraft_document(spacecraft: Spacecraft, changes: Document) -> Document:
+    """A list of modes sets how many there are, and each takes the keys that it lacks from its namesake."""
+    base: Document = plain(spacecraft.model_dump(by_alias=True))
+    document = merged(base, changes)
+    if isinstance(document["modes"], list):
+        document["modes"] = [
+            merged(base["modes"][index], mode) if index < len(base["modes"]) and isinstance(mode, dict) else mode
+            for index, mode in enumerate(document["modes"])
+        ]
+    return document
+
+
+def layered_spacecraft(spacecraft: Spacecraft, changes: Document) -> Spacecraft:
+    return Spacecraft.model_validate(spacecraft_document(spacecraft, changes)) if changes else spacecraft

@@ -1,0 +1,24 @@
+"""Which ticks the record keeps."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hil import columns as names
+from hil.columns import Columns, squared_norm
+
+
+def kept_rows(columns: Columns, in_plan: NDArray[np.bool_], idle_ticks: int) -> Columns:
+    """Thins the idle ticks. Changes of mode and each stretch's peaks stay, so that plots still show them."""
+    if idle_ticks == 1:
+        return columns
+    keep = in_plan | columns["imaging"] | (columns["tick"] % idle_ticks == 0)
+    keep[1:] |= columns["mode"][1:] != columns["mode"][:-1]
+    keep[-1] = True
+    alignment = sum(columns[q] * columns[ref] for q, ref in zip(names.ATTITUDE, names.REFERENCE, strict=True))
+    side = np.copysign(1.0, alignment)
+    error = sum((columns[q] - side * columns[ref]) ** 2 for q, ref in zip(names.ATTITUDE, names.REFERENCE, strict=True))
+    gimbal_rate = np.max([np.abs(columns[name]) for name in names.GIMBAL_RATE], axis=0)
+    for signal in (error, gimbal_rate, squared_norm(columns, names.RATE), squared_norm(columns, names.MOMENTUM)):
+        keep[np.argmax(signal)] = True
+    rows = np.flatnonzero(keep)
+    return {name: values[rows] for name, values in columns.items()}

@@ -1,0 +1,82 @@
+"""The packets of a run: the telecommands that went up, and the events and refusals that came down."""
+
+import csv
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+from fsw.interface import Actuators, Controller, Sensors
+from fsw.packets import codec
+from hil.mission import Upload
+from hil.scans import finite
+from sim.errors import InputError, InputWarning
+
+# A controller that chatters for days must not fill the memory. Those beyond this are only counted.
+MOST_EVENTS = 20000
+
+
+class Tap:
+    """A controller that notes each telecommand, with the tick before which it came."""
+
+    def __init__(self, controller: Controller) -> None:
+        self.inner = controller
+        self.tick = 0
+        self.telecommands: list[tuple[int, bytes]] = []
+
+    @property
+    def hook(self) -> tuple[int, int] | None:
+        return getattr(self.inner, "hook", None)
+
+    def telecommand(self, packet: bytes) -> None:
+        self.telecommands.append((self.tick, bytes(packet)))
+        self.inner.telecommand(packet)
+
+    def step(self, sensors: Sensors) -> Actuators:
+        self.tick = sensors.tick + 1
+        return self.inner.step(sensors)
+
+    def telemetry(self) -> list[bytes]:
+        return self.inner.telemetry()
+
+
+class Log:
+    def __init__(self, tick_s: float) -> None:
+        self._tick_s = tick_s
+        self.events: list[dict[str, object]] = []
+        self.events_dropped = 0
+        self.refusals: list[str] = []
+
+    def listen(self, controller: Controller) -> list[bytes]:
+        packets = controller.telemetry()
+        for event in codec.events(packets):
+            if len(self.events) == MOST_EVENTS:
+                self.events_dropped += 1
+                continue
+            values = {"expected": finite(event.expected), "actual": finite(event.actual)}
+            self.events.append(
+                {"t_s": event.tick * self._tick_s, "name": event.name, "severity": event.severity} | values
+            )
+        return packets
+
+    def send(self, controller: Controller, upload: Upload) -> None:
+        causes = []
+        for packet in upload.packets:
+            controller.telecommand(packet)
+            causes += REFUSALS(self.listen(controller))
+        if causes:
+            refusal = f"The controller refused {upload.what} at {upload.tick * self._tick_s:g} s: {causes[0]}."
+            self.refusals.append(refusal)
+            warnings.warn(refusal, InputWarning, stacklevel=1)
+
+
+def write_telecommands(path: Path, telecommands: Iterable[tuple[int, bytes]]) -> None:
+    lines = ["tick,packet_hex", *(f"{tick},{packet.hex()}" for tick, packet in telecommands)]
+    path.write_text("\n".join(lines) + "\n", encoding="ascii")
+
+
+def read_telecommands(path: Path) -> list[tuple[int, bytes]]:
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            return [(int(row["tick"]), bytes.fromhex(row["packet_hex"])) for row in csv.DictReader(file)]
+    except (ValueError, KeyError, TypeError, csv.Error) as error:
+        raise InputError(f"{path} is not a run's list of telecommands: {error}.") from None
