@@ -1,6 +1,7 @@
 """What the planner hands to the uplink, the bench and the reports. Ticks count from the start."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from fsw.spline import Piece
@@ -43,10 +44,13 @@ class Omission:
 
 @dataclass(frozen=True)
 class Plan:
+    """`azimuths_deg` holds, by name, the azimuth chosen for each strip or rectangle that follows the orbit."""
+
     start: datetime
     tick_s: float
     passes: tuple[Pass, ...] = ()
     omissions: tuple[Omission, ...] = ()
+    azimuths_deg: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def scans(self) -> tuple[Scan, ...]:
