@@ -44,9 +44,7 @@ class Clock:
 
     def __init__(self, start: datetime, ut1_minus_utc_s: float | None = None) -> None:
         self.start = as_utc(start)
-        self.ut1_minus_utc_s = (
-            tabulated_ut1_minus_utc_s(start) if ut1_minus_utc_s is None else ut1_minus_utc_s
-        )
+        self.ut1_minus_utc_s = tabulated_ut1_minus_utc_s(start) if ut1_minus_utc_s is None else ut1_minus_utc_s
         utc = _utc_jd(self.start)
         with _beyond_leap_second_table():
             self._tai = erfa.utctai(*utc)

@@ -14,13 +14,16 @@ from sim.frames import EARTH_MU_M3_S2, EARTH_RADIUS_M, EARTH_RATE_RAD_S
 from sim.spacecraft import Spacecraft
 
 STEP_S = 1 / 64
-_MOST_HALVINGS = 8
+SHORTEST_STEP_S = STEP_S / 256
 _SOLAR_PRESSURE_PA = 1361 / 299792458
 
 # The most that one step may cover of the fastest vibration, in radians, and of the fastest relaxation, in time
 # constants. Runge-Kutta then adds under 0.0003 to a damping ratio, and is well inside its stable 2.78.
 _VIBRATION_PER_STEP = 0.5
 _RELAXATION_PER_STEP = 2.0
+
+# The most that the body may turn in one step at its first rate.
+MOST_TURN_RAD = 0.02
 
 
 class DivergenceError(InputError):
@@ -135,17 +138,13 @@ def _steps_per_normal_step(spacecraft: Spacecraft, longest_step_s: float) -> int
     friction = inertias @ rates + (spacecraft.loose_rotor_inertias * rotor_rates).max()
     relaxation = np.append(rates, rotor_rates).max() + friction * np.linalg.eigvalsh(inverse)[-1]
     needs = {
-        "a flexible mode is too fast (see the modes' frequency_hz and coupling)": vibration
-        / _VIBRATION_PER_STEP,
-        "friction is too high for the inertias (see tank, damper and rotors)": relaxation
-        / _RELAXATION_PER_STEP,
-        "it spins too fast (see rate_deg_s)": 1 / longest_step_s,
+        "a flexible mode is too fast (see the modes' frequency_hz and coupling)": vibration / _VIBRATION_PER_STEP,
+        "friction is too high for the inertias (see tank, damper and rotors)": relaxation / _RELAXATION_PER_STEP,
+        "it spins too fast (see [initial] and the rotors' rate_deg_s)": 1 / min(longest_step_s, STEP_S),
     }
     cause, steps_per_s = max(needs.items(), key=lambda need: need[1])
-    if not steps_per_s * STEP_S <= 2**_MOST_HALVINGS:
-        raise InputError(
-            f"The spacecraft needs a step below 1/{2**_MOST_HALVINGS / STEP_S:g} s, because {cause}."
-        )
+    if not steps_per_s * SHORTEST_STEP_S <= 1:
+        raise InputError(f"The spacecraft needs a step below 1/{1 / SHORTEST_STEP_S:g} s, because {cause}.")
     return 1 << math.ceil(math.log2(steps_per_s * STEP_S))
 
 

@@ -28,8 +28,8 @@ class Environment:
         """Coefficients as [interval, power, channel], with one interval more for a tick that straddles."""
         block = self._blocks.get(index)
         if block is None:
-            nodes = index * _BLOCK_INTERVALS + np.arange(-1, _BLOCK_INTERVALS + 3)
-            block = _cubics(self.sample(nodes * INTERVAL_S))
+            t_s = index * BLOCK_S + INTERVAL_S * np.arange(-1, _BLOCK_INTERVALS + 3, dtype=np.float64)
+            block = _cubics(self.sample(t_s))
             self._blocks = dict([*self._blocks.items(), (index, block)][-_KEPT_BLOCKS:])
         return block
 

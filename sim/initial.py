@@ -1,25 +1,32 @@
 """The `[initial]` table: how the run's first state differs from quiet nadir pointing."""
 
+from typing import Annotated
+
 import erfa
 import numpy as np
+from pydantic import Field
 
 from sim.arrays import Array, unit
 from sim.nadir import nadir_matrix, nadir_rate_body_rad_s
 from sim.orbit import Orbit
-from sim.schema import Table, Vector
+from sim.schema import Real, Table, Vector
 from sim.spacecraft import Camera
+
+_Momentum = Annotated[Real, Field(ge=-1e9, le=1e9)]
+_Rate = Annotated[Real, Field(ge=-7200, le=7200)]
+_Angle = Annotated[Real, Field(ge=-360, le=360)]
 
 
 class Initial(Table):
     """All in body axes."""
 
-    momentum_nms: Vector = (0.0, 0.0, 0.0)
+    momentum_nms: tuple[_Momentum, _Momentum, _Momentum] = (0.0, 0.0, 0.0)
     """The total at the nadir rate. The cluster holds what the body and its rotors do not."""
 
-    rate_deg_s: Vector = (0.0, 0.0, 0.0)
+    rate_deg_s: tuple[_Rate, _Rate, _Rate] = (0.0, 0.0, 0.0)
     """Added to the nadir rate. Its momentum comes on top of `momentum_nms`."""
 
-    attitude_error_deg: Vector = (0.0, 0.0, 0.0)
+    attitude_error_deg: tuple[_Angle, _Angle, _Angle] = (0.0, 0.0, 0.0)
     """A rotation vector from nadir attitude."""
 
 

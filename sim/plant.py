@@ -13,7 +13,7 @@ import numpy as np
 
 from sim._plant import ffi, lib
 from sim.arrays import Array
-from sim.engine import DivergenceError, Engine, body_momentum_nms
+from sim.engine import MOST_TURN_RAD, DivergenceError, Engine, body_momentum_nms, hub_inertia
 from sim.environment import Environment
 from sim.errors import InputError
 from sim.faults import AttitudeOutlier, GimbalStuck, PlantFault, RateOutlier
@@ -61,23 +61,22 @@ class Plant:
         faults: Iterable[PlantFault] = (),
     ) -> None:
         initial = initial or Initial()
-        self._engine = Engine(spacecraft, environment, tick_s)
+        attitude, nadir_rate_rad_s = nadir_start(environment.orbit, spacecraft.camera, initial)
+        rate_rad_s = nadir_rate_rad_s + np.radians(initial.rate_deg_s)
+        self._engine = Engine(spacecraft, environment, tick_s, MOST_TURN_RAD / max(math.hypot(*rate_rad_s), 1))
         self._c = self._engine.c
         self._c.sensors = _sensors(spacecraft, seed)
         rows = [_fault(fault, tick_s) for fault in faults]
         if len(rows) > lib.MAX_FAULTS:
-            raise InputError(
-                f"There are {len(rows)} sensor and actuator faults; the most is {lib.MAX_FAULTS}."
-            )
+            raise InputError(f"There are {len(rows)} sensor and actuator faults; the most is {lib.MAX_FAULTS}.")
         self._c.faults, self._c.fault_count = rows, len(rows)
-        attitude, nadir_rate_rad_s = nadir_start(environment.orbit, spacecraft.camera, initial)
         cluster_nms = np.array(initial.momentum_nms) - body_momentum_nms(spacecraft, nadir_rate_rad_s)
         with np.errstate(all="ignore"):
             angles_rad = gimbal_angles(cluster_nms / spacecraft.cmg.rotor_momentum_nms)
-        rate_rad_s = nadir_rate_rad_s + np.radians(initial.rate_deg_s)
         self._engine.start(attitude, rate_rad_s, np.nan_to_num(angles_rad), cluster_nms)
         # Beyond its envelope the cluster holds something else, and the rest shows up as body rate.
-        if not np.allclose(self._engine.body_rate_rad_s(), rate_rad_s, rtol=1e-9, atol=1e-9):
+        unheld_nms = hub_inertia(spacecraft) @ (self._engine.body_rate_rad_s() - rate_rad_s)
+        if math.hypot(*unheld_nms) > 1e-6 * spacecraft.cmg.rotor_momentum_nms:
             raise InputError(
                 f"initial.momentum_nms = {list(initial.momentum_nms)} leaves {np.linalg.norm(cluster_nms):.4g} "
                 f"N m s to the cluster, more than its rotors of {spacecraft.cmg.rotor_momentum_nms:g} N m s can "

@@ -170,9 +170,7 @@ class Spacecraft(Table):
             raise ValueError("inertia_kg_m2 must be symmetric")
         low, middle, high = np.linalg.eigvalsh(inertia)
         if low <= 0 or high > (low + middle) * (1 + 1e-9):
-            raise ValueError(
-                "inertia_kg_m2 must have positive principal values, none above the sum of the others"
-            )
+            raise ValueError("inertia_kg_m2 must have positive principal values, none above the sum of the others")
         if np.linalg.eigvalsh(inertia - coupling @ coupling.T)[0] <= 0:
             raise ValueError("the modes' coupling takes more inertia than inertia_kg_m2 holds")
         if np.linalg.eigvalsh(inertia - coupling @ coupling.T - np.diag(self.loose_rotor_inertias))[0] <= 0:

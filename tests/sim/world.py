@@ -1,5 +1,6 @@
 """What the tests of the world share: the reference orbit, and short ways to build and drive a plant."""
 
+import ctypes
 from datetime import UTC, datetime
 from functools import cache
 
@@ -9,6 +10,7 @@ from fsw.cluster import gimbal_angles
 from fsw.interface import ACTUATOR_WIDTH
 from sim.clock import Clock
 from sim.environment import Environment
+from sim.frames import EARTH_MU_M3_S2
 from sim.orbit import ElementSet, Sgp4Orbit
 from sim.plant import TRUTH_COLUMNS, Batch, Plant
 from sim.spacecraft import Spacecraft
@@ -17,12 +19,30 @@ START = datetime(2026, 6, 21, 8, 1, tzinfo=UTC)
 TORQUES = ("gravity_gradient", "drag", "solar_pressure", "residual_dipole")
 NO_TORQUE = dict.fromkeys(TORQUES, False)
 
+# A hook for Plant.fly: any C function that ignores its arguments leaves the commands at zero.
+IDLE = (ctypes.cast(ctypes.pythonapi.Py_IsInitialized, ctypes.c_void_p).value, 0)
+
 
 def orbit(start=START, *, epoch=None, revolutions=14.51732417, eccentricity=0.0011, inclination_deg=98.27):
     elements = ElementSet(
         "reference", 99999, epoch or start, revolutions, eccentricity, inclination_deg, 67.0739, 90.0, 296.5
     )
     return Sgp4Orbit(elements, Clock(start, 0.0))
+
+
+class CircularOrbit:
+    """Equatorial, and at Kepler's rate unless another is given."""
+
+    name = "circular"
+
+    def __init__(self, clock, radius_m, rate_rad_s=None):
+        self.clock, self.radius_m = clock, radius_m
+        self.rate_rad_s = rate_rad_s or np.sqrt(EARTH_MU_M3_S2 / radius_m**3)
+
+    def state_gcrs(self, t_s):
+        position = self.radius_m * np.exp(1j * self.rate_rad_s * np.asarray(t_s))
+        planar = position, 1j * self.rate_rad_s * position
+        return tuple(np.stack([z.real, z.imag, 0 * z.real], axis=-1) for z in planar)
 
 
 @cache
@@ -54,3 +74,10 @@ def drive(plant, commands):
 def truth(batch, first, count=3):
     at = TRUTH_COLUMNS.index(first)
     return batch.truth[:, at : at + count]
+
+
+def within(what, error, limit):
+    """Asserts, and prints the figure that docs/verification.md quotes: `pytest tests/sim -rP` shows it."""
+    worst = np.max(np.abs(error))
+    print(f"{what}: {worst:.2g} (limit {limit:g})")
+    assert worst <= limit, what
