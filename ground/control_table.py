@@ -27,6 +27,7 @@ class Gains(Table):
     derivative_per_s: tuple[Positive, Positive, Positive]
     integral_per_s3: tuple[NonNegative, NonNegative, NonNegative] = (0.0, 0.0, 0.0)
     filter_s: tuple[NonNegative, NonNegative, NonNegative] = (0.0, 0.0, 0.0)
+    lead_s: tuple[NonNegative, NonNegative, NonNegative] = (0.0, 0.0, 0.0)
 
 
 class Control(Table):

@@ -21,7 +21,11 @@ _AXIS_PEAKS = (1.45, 1.35, 1.2, 1.05, 0.9)
 _MISSED_SHARE = 1e-4
 _BANDWIDTHS_RAD_S = np.geomspace(0.01, 10.0, 91)
 _DAMPING_RATIOS = (0.55, 0.7, 0.9)
-_FILTER_TICKS = (0, 1, 3, 8)
+# Filter and lead, in ticks. A lead turns a slow mode's phase the safe way; a filter shrinks a fast one.
+_SHAPES = {
+    "gyro": ((0, 0), (0, 0.5), (0, 1), (0, 2), (1, 0), (3, 0), (8, 0)),
+    "angle": ((0, 0), (1, 0), (3, 0), (8, 0)),
+}
 _INTEGRAL_SHARE = 0.15
 
 
@@ -34,13 +38,7 @@ def design_gains(model: Spacecraft, law: Law, tick_s: float, control_ticks: tupl
         allowed = np.where(peaks <= peak, variances, np.inf)
         if not np.isfinite(allowed.min(axis=1)).all():
             break
-        proportional, derivative, integral, filter_s = candidates[allowed.argmin(axis=1)].T.tolist()
-        gains = Gains(
-            proportional_per_s2=proportional,
-            derivative_per_s=derivative,
-            integral_per_s3=integral,
-            filter_s=filter_s,
-        )
+        gains = Gains(**dict(zip(Gains.model_fields, candidates[allowed.argmin(axis=1)].T.tolist(), strict=True)))
         if all(_keeps_margins(loop, law, gains) for loop in loops):
             return gains
     raise InputError(
@@ -60,23 +58,23 @@ def _keeps_margins(loop: Loop, law: Law, gains: Gains) -> bool:
 
 
 def _survey(model: Spacecraft, law: Law, loops: Sequence[Loop]) -> tuple[Array, Array, Array]:
-    """Every candidate's gains and filter, and per axis its worst peak and its summed error variance."""
+    """Every candidate's row of the fields of Gains, and per axis its worst peak and its summed error variance."""
     # Past this bandwidth the delay alone takes the phase margin.
     bandwidths = _BANDWIDTHS_RAD_S[_BANDWIDTHS_RAD_S * max(loop.period_s for loop in loops) < 0.5]
     exact = [(w * w, 2 * zeta * w, _INTEGRAL_SHARE * w**3) for w in bandwidths for zeta in _DAMPING_RATIOS]
     # Rounded, so that the gains print in full and do not depend on the host's last bits.
     gains = np.array([[float(f"{value:.3g}") for value in row] for row in exact])
-    filters_s = loops[0].tick_s * np.array(_FILTER_TICKS)
-    peaks, variances = np.zeros((2, 3, len(filters_s), len(gains)))
-    for index, filter_s in enumerate(filters_s):
+    shapes_s = loops[0].tick_s * np.array(_SHAPES[law])
+    peaks, variances = np.zeros((2, 3, len(shapes_s), len(gains)))
+    for index, (filter_s, lead_s) in enumerate(shapes_s):
         for loop in loops:
-            terms = np.diagonal(np.array(loop.terms(law, np.full(3, filter_s))), axis1=2, axis2=3)
+            terms = np.diagonal(np.array(loop.terms(law, np.full(3, filter_s), np.full(3, lead_s))), axis1=2, axis2=3)
             for axis in range(3):
                 alive = np.flatnonzero(peaks[axis, index] <= _AXIS_PEAKS[0])
                 peak, variance = _judge(model, law, loop, gains[alive], terms[..., axis], filter_s)
                 peaks[axis, index, alive] = np.maximum(peaks[axis, index, alive], peak)
                 variances[axis, index, alive] += variance
-    candidates = np.column_stack([np.tile(gains, (len(filters_s), 1)), np.repeat(filters_s, len(gains))])
+    candidates = np.column_stack([np.tile(gains, (len(shapes_s), 1)), np.repeat(shapes_s, len(gains), axis=0)])
     return candidates, peaks.reshape(3, -1), variances.reshape(3, -1)
 
 

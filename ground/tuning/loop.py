@@ -36,8 +36,8 @@ class Loop:
     def period_s(self) -> float:
         return self.tick_s * self.control_ticks
 
-    def terms(self, law: Law, filter_s: Array) -> tuple[Response, Response, Response]:
-        """What the proportional, derivative and integral gains multiply. `filter_s` is per axis."""
+    def terms(self, law: Law, filter_s: Array, lead_s: Array) -> tuple[Response, Response, Response]:
+        """What the proportional, derivative and integral gains multiply. The times are per axis."""
         constant_s = filter_s[:, None]
         fast = _lag(self.aliases[..., None, None], constant_s, self.tick_s)
         z = np.exp(1j * self.frequency_rad_s * self.period_s)[:, None, None]
@@ -46,12 +46,13 @@ class Loop:
         else:
             error = (fast * self.angle).mean(axis=0)
             slope = error * _lag(z, constant_s, self.period_s) * (1 - 1 / z) / self.period_s
+        slope = slope * (1 + lead_s[:, None] * (1 - 1 / z) / self.period_s)
         return error, slope, error * self.period_s / (z - 1)
 
     def return_difference(self, law: Law, gains: Gains) -> Response:
         """I + L."""
         weights = gains.proportional_per_s2, gains.derivative_per_s, gains.integral_per_s3
-        terms = self.terms(law, np.array(gains.filter_s))
+        terms = self.terms(law, np.array(gains.filter_s), np.array(gains.lead_s))
         return np.asarray(np.eye(3) + sum(np.array(k)[:, None] * term for k, term in zip(weights, terms, strict=True)))
 
     def axis_responses(self, law: Law, gains: Gains) -> Response:

@@ -21,13 +21,21 @@ static bool limit(gs_vec *acceleration_rad_s2, const gs_parameters *p) {
     return true;
 }
 
+/* The error's slope, extrapolated. */
+static gs_vec ahead(gs_control *c, const double *lead_s, double period_s) {
+    const gs_vec change = gs_sub(c->filtered_rad_s, c->last_filtered_rad_s);
+    c->last_filtered_rad_s = c->filtered_rad_s;
+    return gs_add_scaled(c->filtered_rad_s, 1.0 / period_s, gs_times(gs_load(lead_s), change));
+}
+
 /* Starts the filters of a new law from the present error, so that the change gives no kick. */
 static void choose(gs_control *c, gs_law law, gs_vec error_rad, gs_vec error_rad_s) {
     if (c->law != law) {
         c->law = law;
         c->filtered_rad = error_rad;
-        c->lead_rad = error_rad;
+        c->trailing_rad = error_rad;
         c->filtered_rad_s = error_rad_s;
+        c->last_filtered_rad_s = error_rad_s;
         c->held_ticks = 0;
     }
 }
@@ -50,15 +58,15 @@ gs_vec gs_control_track(gs_control *c, const gs_parameters *p, gs_law law, const
     const double period_s = (double)c->held_ticks * p->tick_s;
     c->held_ticks = 0;
     if (!gyro) {
-        const gs_vec lead_rad = lag(c->lead_rad, c->filtered_rad, p->angle_filter_s, period_s);
-        c->filtered_rad_s = gs_scale(1.0 / period_s, gs_sub(lead_rad, c->lead_rad));
-        c->lead_rad = lead_rad;
+        const gs_vec trailing_rad = lag(c->trailing_rad, c->filtered_rad, p->angle_filter_s, period_s);
+        c->filtered_rad_s = gs_scale(1.0 / period_s, gs_sub(trailing_rad, c->trailing_rad));
+        c->trailing_rad = trailing_rad;
     }
     const gs_vec proportional = gs_load(gyro ? p->gyro_proportional_per_s2 : p->angle_proportional_per_s2);
     const gs_vec derivative = gs_load(gyro ? p->gyro_derivative_per_s : p->angle_derivative_per_s);
     const gs_vec integral = gs_load(gyro ? p->gyro_integral_per_s3 : p->angle_integral_per_s3);
-    const gs_vec push =
-        gs_add(gs_times(proportional, c->filtered_rad), gs_times(derivative, c->filtered_rad_s));
+    const gs_vec slope_rad_s = ahead(c, gyro ? p->gyro_lead_s : p->angle_lead_s, period_s);
+    const gs_vec push = gs_add(gs_times(proportional, c->filtered_rad), gs_times(derivative, slope_rad_s));
     c->acceleration_rad_s2 = gs_scale(-1.0, gs_add(push, c->integral_rad_s2));
     if (!limit(&c->acceleration_rad_s2, p) && !saturated) {
         c->integral_rad_s2 = gs_add_scaled(c->integral_rad_s2, period_s, gs_times(integral, c->filtered_rad));
@@ -82,7 +90,7 @@ gs_vec gs_control_turn(gs_control *c, const gs_parameters *p, const gs_error *er
     }
     c->filtered_rad_s = lag(c->filtered_rad_s, error->rate_rad_s, p->gyro_filter_s, p->tick_s);
     c->integral_rad_s2 = gs_zero();
-    const gs_vec excess_rad_s = gs_add_scaled(c->filtered_rad_s, closing_per_s, chord_rad);
+    const gs_vec excess_rad_s = gs_add_scaled(ahead(c, p->gyro_lead_s, p->tick_s), closing_per_s, chord_rad);
     c->acceleration_rad_s2 = gs_scale(-1.0, gs_times(gs_load(p->gyro_derivative_per_s), excess_rad_s));
     (void)limit(&c->acceleration_rad_s2, p);
     return c->acceleration_rad_s2;

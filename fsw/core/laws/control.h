@@ -19,8 +19,9 @@ typedef struct {
 typedef struct {
     gs_law law;
     gs_vec filtered_rad;
-    gs_vec lead_rad;
+    gs_vec trailing_rad;
     gs_vec filtered_rad_s;
+    gs_vec last_filtered_rad_s;
     gs_vec integral_rad_s2;
     gs_vec acceleration_rad_s2; /* m, held over the control period */
     uint32_t held_ticks;

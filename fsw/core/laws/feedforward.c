@@ -24,10 +24,10 @@ static void advance_modes(gs_feedforward *f, const gs_parameters *p, const gs_bo
         }
         f->eta[i] = eta;
         f->eta_rate[i] = eta_rate;
-        const double eta_acceleration =
-            end_force - mode->drag_per_s * eta_rate - mode->stiffness_per_s2 * eta;
+        const double spring = -mode->drag_per_s * eta_rate - mode->stiffness_per_s2 * eta;
         stage->loose_nms = gs_add_scaled(stage->loose_nms, eta_rate, mode->coupling);
-        stage->torque_nm = gs_add_scaled(stage->torque_nm, eta_acceleration, mode->coupling);
+        stage->spring_nm = gs_add_scaled(stage->spring_nm, spring, mode->coupling);
+        stage->torque_nm = gs_add_scaled(stage->torque_nm, end_force + spring, mode->coupling);
     }
 }
 
@@ -53,29 +53,25 @@ static bool is_zero(gs_vec v) {
     return v.x == 0.0 && v.y == 0.0 && v.z == 0.0;
 }
 
-void gs_feedforward_step(gs_feedforward *f, const gs_parameters *p, const gs_body *body,
-                         const gs_preview *preview, gs_vec bend) {
-    const bool undriven =
-        is_zero(preview->rate_change_rad_s) && is_zero(preview->end_acceleration_rad_s2) && is_zero(bend);
-    if (undriven && f->still_ticks > GS_PREVIEW_TICKS) {
-        return;
-    }
-    gs_stage *stages = f->stages;
+static void append_stage(gs_feedforward *f, const gs_parameters *p, const gs_body *body,
+                         const gs_preview *preview) {
     for (int i = 0; i < GS_PREVIEW_TICKS; i++) {
-        stages[i] = stages[i + 1];
+        f->stages[i] = f->stages[i + 1];
     }
-    gs_stage *newest = &stages[3];
+    gs_stage *newest = &f->stages[3];
     newest->rate_change_rad_s = preview->rate_change_rad_s;
     newest->torque_nm = gs_apply(&body->inertia, preview->end_acceleration_rad_s2);
     newest->loose_nms = gs_zero();
+    newest->spring_nm = gs_zero();
     advance_modes(f, p, body, preview->end_acceleration_rad_s2, newest);
     advance_dampers(f, p, body, preview, newest);
     newest->impulse_nms = gs_add(gs_apply(&body->inertia, preview->rate_change_rad_s),
-                                 gs_sub(newest->loose_nms, stages[2].loose_nms));
+                                 gs_sub(newest->loose_nms, f->stages[2].loose_nms));
     f->last_acceleration_rad_s2 = preview->end_acceleration_rad_s2;
+}
 
-    /* Gimbals at constant rates carry the momentum along arcs, not lines: the corner makes up for that too.
-     */
+/* Gimbals at constant rates carry the momentum along arcs, not lines: the corner makes up for that too. */
+static void place_corner(gs_stage *stages, const gs_parameters *p, gs_vec bend) {
     const double tick_s = p->tick_s;
     const double lag_s = p->servo_lag_s;
     gs_vec corner = gs_scale(lag_s, stages[2].torque_nm);
@@ -85,14 +81,32 @@ void gs_feedforward_step(gs_feedforward *f, const gs_parameters *p, const gs_bod
     stages[2].corner_nms = corner;
     stages[2].command_nm =
         gs_scale(1.0 / tick_s, gs_add(stages[2].impulse_nms, gs_sub(corner, stages[1].corner_nms)));
+}
 
-    f->withheld_nms = gs_add_scaled(gs_scale(body->servo_kept, f->withheld_nms),
-                                    lag_s * (1.0 - body->servo_kept), stages[0].command_nm);
-    if (gs_dot(f->withheld_nms, f->withheld_nms) < NEGLIGIBLE * NEGLIGIBLE) {
-        f->withheld_nms = gs_zero();
+/* The lag's response to the last tick's torque, and to that torque's slope along the arcs. */
+static void follow_lag(gs_feedforward *f, const gs_parameters *p, double kept) {
+    const double lag_s = p->servo_lag_s;
+    const double arcs_s2 = lag_s / 2.0 * (p->tick_s * (1.0 + kept) - lag_s * (1.0 - kept));
+    gs_vec withheld =
+        gs_add_scaled(gs_scale(kept, f->withheld_nms), lag_s * (1.0 - kept), f->stages[0].command_nm);
+    withheld = gs_add_scaled(withheld, arcs_s2 * p->rotor_momentum_nms, f->last_bend);
+    f->withheld_nms = gs_dot(withheld, withheld) < NEGLIGIBLE * NEGLIGIBLE ? gs_zero() : withheld;
+}
+
+void gs_feedforward_step(gs_feedforward *f, const gs_parameters *p, const gs_body *body,
+                         const gs_preview *preview, gs_vec bend) {
+    const bool undriven =
+        is_zero(preview->rate_change_rad_s) && is_zero(preview->end_acceleration_rad_s2) && is_zero(bend);
+    if (undriven && f->still_ticks > GS_PREVIEW_TICKS) {
+        return;
     }
-    const bool still = undriven && is_zero(newest->torque_nm) && is_zero(newest->loose_nms) &&
-                       is_zero(stages[2].command_nm) && is_zero(f->withheld_nms);
+    append_stage(f, p, body, preview);
+    /* The corner lies a tick and a half beyond the middle of the stroke that is now beginning. */
+    place_corner(f->stages, p, gs_add_scaled(bend, 1.5, gs_sub(bend, f->last_bend)));
+    follow_lag(f, p, body->servo_kept);
+    f->last_bend = bend;
+    const bool still = undriven && is_zero(f->stages[3].torque_nm) && is_zero(f->stages[3].loose_nms) &&
+                       is_zero(f->stages[2].command_nm) && is_zero(f->withheld_nms);
     f->still_ticks = still ? f->still_ticks + 1U : 0U;
 }
 

@@ -18,6 +18,7 @@ typedef struct {
     gs_vec impulse_nms;       /* the change of L */
     gs_vec rate_change_rad_s; /* the planned one */
     gs_vec loose_nms;         /* what modes and liquid hold beyond their frozen share */
+    gs_vec spring_nm;         /* the modes' springs and dampers on the hub, negated */
     gs_vec corner_nms;        /* the corner, less L */
     gs_vec command_nm;
 } gs_stage;
@@ -25,6 +26,7 @@ typedef struct {
 typedef struct {
     gs_stage stages[GS_PREVIEW_TICKS + 1]; /* from this tick on */
     gs_vec last_acceleration_rad_s2;
+    gs_vec last_bend;
     gs_vec withheld_nms; /* what the servo lag has not yet handed over */
     double eta[GS_FLEX_MODES];
     double eta_rate[GS_FLEX_MODES];

@@ -45,14 +45,15 @@ static void seed_attitude(gs_filter *f, const gs_parameters *p, gs_quat attitude
 }
 
 void gs_filter_start(gs_filter *f, const gs_parameters *p, const gs_body *body, const gs_readings *now,
-                     const gs_motion *guess, gs_vec loose_nms) {
+                     const gs_motion *guess, const gs_stage *stage) {
     seed_attitude(f, p, now->has_attitude ? now->attitude : guess->attitude, now->has_attitude ? 1U : 0U);
     f->rate_rad_s = now->has_rate ? gs_sub(now->rate_rad_s, f->bias_rad_s) : guess->rate_rad_s;
     f->rate_age = now->has_rate ? 0U : 1U;
     f->bias_variance = BIAS_DOUBT * BIAS_DOUBT * p->rate_bias_rad_s * p->rate_bias_rad_s;
     f->surprise_rad_s = MODEL_DOUBT * p->acceleration_limit_rad_s2 * p->tick_s;
-    f->exchanged_nms = exchanged(p, now, loose_nms);
+    f->exchanged_nms = exchanged(p, now, stage->loose_nms);
     f->momentum_nms = gs_add(gs_apply(&body->inertia, f->rate_rad_s), f->exchanged_nms);
+    f->smooth_nm = gs_add(stage->spring_nm, gs_cross(f->rate_rad_s, f->momentum_nms));
 }
 
 static bool accept_rate(gs_filter *f, const gs_parameters *p, const gs_readings *now, gs_vec predicted_rad_s,
@@ -86,14 +87,17 @@ static void judge_gyros(gs_filter *f, bool accepted, gs_events *events) {
 }
 
 /* The trapezoid rule misses what the cluster did between two samples: arcseconds in a slew, which the filter
- * would carry into the scan. The servo model supplies it. */
+ * would carry into the scan. The servo model supplies it, and Euler-Maclaurin's term does for smooth torques.
+ */
 static gs_vec unsampled_turn(const gs_parameters *p, const gs_body *body, const gs_readings *now,
-                             const gs_stroke *acted) {
+                             const gs_stroke *acted, gs_vec smooth_change_nm) {
     gs_cluster middle;
     gs_cluster_turned(&middle, &now->cluster, acted->travel_rad, -0.5);
     const gs_vec sag = gs_add_scaled(gs_cluster_change(&middle, acted->sag_rad), -1.0 / 12,
                                      gs_cluster_bend(&middle, acted->travel_rad));
-    return gs_apply(&body->inverse_hub_inertia, gs_scale(p->rotor_momentum_nms * p->tick_s, sag));
+    const gs_vec missed =
+        gs_add_scaled(gs_scale(p->rotor_momentum_nms, sag), p->tick_s / 12.0, smooth_change_nm);
+    return gs_apply(&body->inverse_hub_inertia, gs_scale(p->tick_s, missed));
 }
 
 static void propagate(gs_filter *f, const gs_parameters *p, gs_vec rate_rad_s, gs_vec unsampled_rad,
@@ -165,8 +169,8 @@ static void use_attitude(gs_filter *f, const gs_parameters *p, const gs_readings
 }
 
 void gs_filter_step(gs_filter *f, const gs_parameters *p, const gs_body *body, const gs_readings *now,
-                    const gs_stroke *acted, gs_vec loose_nms, gs_vec outer_nm, gs_events *events) {
-    const gs_vec exchanged_nms = exchanged(p, now, loose_nms);
+                    const gs_stroke *acted, const gs_stage *stage, gs_vec outer_nm, gs_events *events) {
+    const gs_vec exchanged_nms = exchanged(p, now, stage->loose_nms);
     const gs_vec turning_nm = gs_sub(outer_nm, gs_cross(f->rate_rad_s, f->momentum_nms));
     const gs_vec gained_nms = gs_add_scaled(gs_sub(f->exchanged_nms, exchanged_nms), p->tick_s, turning_nm);
     const gs_vec change_rad_s = gs_apply(&body->inverse_inertia, gained_nms);
@@ -177,8 +181,12 @@ void gs_filter_step(gs_filter *f, const gs_parameters *p, const gs_body *body, c
     judge_gyros(f, accepted, events);
     const bool measured = accepted && !f->gyros_failed;
     const double doubt_rad_s = measured ? 0.0 : f->surprise_rad_s + MODEL_DOUBT * change;
-    propagate(f, p, measured ? gs_sub(now->rate_rad_s, f->bias_rad_s) : predicted_rad_s,
-              unsampled_turn(p, body, now, acted), doubt_rad_s);
+    const gs_vec rate_rad_s = measured ? gs_sub(now->rate_rad_s, f->bias_rad_s) : predicted_rad_s;
+    const gs_vec smooth_nm =
+        gs_add(stage->spring_nm, gs_cross(rate_rad_s, gs_add_scaled(f->momentum_nms, p->tick_s, turning_nm)));
+    propagate(f, p, rate_rad_s, unsampled_turn(p, body, now, acted, gs_sub(smooth_nm, f->smooth_nm)),
+              doubt_rad_s);
+    f->smooth_nm = smooth_nm;
 
     const uint32_t age = f->attitude_age;
     if (!now->has_attitude) {

@@ -6,8 +6,7 @@
 #ifndef GS_FILTER_H
 #define GS_FILTER_H
 
-#include "sensors.h"
-#include "spline.h"
+#include "feedforward.h"
 
 typedef struct {
     gs_quat attitude;
@@ -15,6 +14,7 @@ typedef struct {
     gs_vec bias_rad_s;
     gs_vec momentum_nms;   /* the total, in body axes */
     gs_vec exchanged_nms;  /* the part of it that is not the frozen body's */
+    gs_vec smooth_nm;      /* the modes' and the gyroscopic torque on the hub, negated */
     double angle_variance; /* rad^2 */
     double cross_variance; /* rad^2/s */
     double bias_variance;  /* rad^2/s^2 */
@@ -30,9 +30,9 @@ typedef struct {
 
 /* `guess` stands in for what the readings lack. The bias is kept. */
 void gs_filter_start(gs_filter *f, const gs_parameters *p, const gs_body *body, const gs_readings *now,
-                     const gs_motion *guess, gs_vec loose_nms);
+                     const gs_motion *guess, const gs_stage *stage);
 /* `acted` is the gimbals' modelled motion since the last tick, and `outer_nm` the known outside torque. */
 void gs_filter_step(gs_filter *f, const gs_parameters *p, const gs_body *body, const gs_readings *now,
-                    const gs_stroke *acted, gs_vec loose_nms, gs_vec outer_nm, gs_events *events);
+                    const gs_stroke *acted, const gs_stage *stage, gs_vec outer_nm, gs_events *events);
 
 #endif

@@ -44,9 +44,9 @@ static void look_ahead(gs_laws *laws, const gs_parameters *p, const gs_plan *pla
 
 static void estimate(gs_laws *laws, const gs_parameters *p, const gs_readings *now, bool first,
                      gs_events *events) {
-    const gs_vec loose_nms = laws->feedforward.stages[0].loose_nms;
+    const gs_stage *stage = &laws->feedforward.stages[0];
     if (now->in_sequence) {
-        gs_filter_step(&laws->filter, p, &laws->body, now, &laws->steering.acted, loose_nms, laws->outer_nm,
+        gs_filter_step(&laws->filter, p, &laws->body, now, &laws->steering.acted, stage, laws->outer_nm,
                        events);
         return;
     }
@@ -54,7 +54,7 @@ static void estimate(gs_laws *laws, const gs_parameters *p, const gs_readings *n
         laws->nadir.attitude = now->attitude;
     }
     const gs_motion last = {laws->filter.attitude, laws->filter.rate_rad_s, gs_zero()};
-    gs_filter_start(&laws->filter, p, &laws->body, now, first ? &laws->nadir : &last, loose_nms);
+    gs_filter_start(&laws->filter, p, &laws->body, now, first ? &laws->nadir : &last, stage);
 }
 
 static void unload(gs_laws *laws, const gs_parameters *p, const gs_readings *now) {

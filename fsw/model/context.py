@@ -1,0 +1,55 @@
+"""What every law is given: the active parameters, and somewhere to raise events."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fsw.quaternion import Array
+
+_QUIET_TICKS = 16
+
+
+class Parameters:
+    """The parameters as attributes, under their names in the table, and the matrices that follow from them."""
+
+    def __init__(self, values: Mapping[str, Sequence[float]]) -> None:
+        vars(self).update({name: np.array(v, dtype=float) if len(v) > 1 else v[0] for name, v in values.items()})
+        self.mode_count = _listed(self.mode_frequency_rad_s)
+        self.damper_count = _listed(self.damper_inertia_kg_m2)
+        self.inertia: Array = self.inertia_kg_m2.reshape(3, 3)
+        self.largest_inertia = float(np.abs(self.inertia).sum(axis=1).max())
+        self.coupling: Array = self.mode_coupling.reshape(-1, 3)[: self.mode_count].T
+        liquid = self.damper_inertia_kg_m2[: self.damper_count].sum()
+        self.hub_inertia: Array = self.inertia - self.coupling @ self.coupling.T - liquid * np.eye(3)
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"there is no flight parameter named {name}")
+
+
+@dataclass
+class Events:
+    """Collects (name, expected, actual)."""
+
+    tick: int = 0
+    raised: list[tuple[str, float, float]] = field(default_factory=list)
+    _alarms: dict[str, tuple[str, int]] = field(default_factory=dict)
+
+    def add(self, name: str, expected: float = 0.0, actual: float = 0.0) -> None:
+        self.raised.append((name, float(expected), float(actual)))
+
+    def alarm(self, source: str, name: str, expected: float = 0.0, actual: float = 0.0) -> None:
+        """One event for a spell of the same trouble from one source."""
+        last, quiet_from = self._alarms.get(source, ("", 0))
+        if name != last or self.tick >= quiet_from:
+            self.add(name, expected, actual)
+        self._alarms[source] = name, self.tick + _QUIET_TICKS
+
+
+def norm(vector: Array) -> float:
+    return float(np.sqrt(vector @ vector))
+
+
+def _listed(values: Array) -> int:
+    return int(np.cumprod(values > 0).sum())

@@ -1,0 +1,1 @@
+"""Inertia and modal frequencies, from what the ground receives."""
