@@ -1,9 +1,11 @@
 """The ground that the detector line sweeps in one scan."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from fsw import spline
 from ground.geolocation import (
     LEFT_CENTRE_RIGHT,
     Geolocation,
@@ -13,8 +15,10 @@ from ground.geolocation import (
     mounted_axes,
     view,
 )
+from ground.plan import Plan
 from sim.arrays import Array
 from sim.clock import Clock
+from sim.orbit import Orbit
 from sim.spacecraft import Camera
 
 
@@ -52,3 +56,15 @@ def footprint(
     ground_m = locate(seen_from, sights, height_m, refraction=table.refraction, aberration=table.aberration)
     left, centre, right = lon_lat_deg(ground_m)
     return Footprint(target, float(t_s[0]), float(t_s[-1]), left, centre, right)
+
+
+def planned_footprints(plan: Plan, orbit: Orbit, camera: Camera, heights_m: Mapping[str, float]) -> list[Footprint]:
+    """What a faultless flight of the plan would sweep. The orbit's clock counts from the plan's start."""
+    found = []
+    for one in plan.passes:
+        for scan in one.scans:
+            ticks = np.arange(scan.start_tick, scan.end_tick + 1)
+            attitude, t_s = spline.evaluate(one.pieces, plan.tick_s, ticks).attitude, ticks * plan.tick_s
+            position_m, _ = orbit.state_gcrs(t_s)
+            found.append(footprint(scan.target, t_s, attitude, position_m, orbit.clock, camera, heights_m[scan.target]))
+    return found

@@ -1,0 +1,69 @@
+"""A footprint as polygons that are right when drawn straight in longitude and latitude."""
+
+import numpy as np
+import shapely
+from pyproj import Proj
+
+from ground.footprints import Footprint
+from sim.arrays import Array
+
+DECIMALS = 6
+
+# A straight step in longitude and latitude strays from the ground's by about step^2 / (8 distance to the pole).
+_STRAY_M = 1.0
+_SHORTEST_STEP_M = 100.0
+_METRES_PER_DEG = 111e3
+_GLOBE = shapely.box(-180, -90, 180, 90)
+
+
+def outline(footprint: Footprint) -> list[shapely.Polygon]:
+    """Valid polygons, cut at 180 degrees and wound anticlockwise. None if no ground was swept."""
+    known = footprint.centre[np.isfinite(footprint.centre).all(axis=-1)]
+    if not len(known):
+        return []
+    lon_deg, lat_deg = known[len(known) // 2]
+    plane = Proj(proj="aeqd", lon_0=lon_deg, lat_0=lat_deg, ellps="WGS84")
+    paths_m = [np.column_stack(plane(*path.T.tolist())) for path in (footprint.left, footprint.centre, footprint.right)]
+    swept = shapely.simplify(_swept(*paths_m), _STRAY_M)
+    highest_deg = np.nanmax(np.abs([footprint.left[:, 1], footprint.centre[:, 1], footprint.right[:, 1]]))
+    to_pole_m = max((90 - highest_deg) * _METRES_PER_DEG - shapely.length(swept) / 20, 0.0)
+    step_m = max(np.sqrt(4 * _STRAY_M * to_pole_m), _SHORTEST_STEP_M)
+    parts = []
+    for polygon in _polygons(shapely.segmentize(swept, step_m)):
+        shell, *holes = (
+            _inside(np.column_stack(plane(*shapely.get_coordinates(ring).T, inverse=True)))
+            for ring in shapely.get_rings(polygon)
+        )
+        parts.append(shapely.difference(shell, shapely.union_all(holes)) if holes else shell)
+    rounded = shapely.set_precision(shapely.union_all(parts), 10.0**-DECIMALS)
+    return _polygons(shapely.orient_polygons(rounded))
+
+
+def _swept(left: Array, centre: Array, right: Array) -> shapely.Geometry:
+    """A scan that turns tightly or crosses itself is not one simple ring, so it is joined from its steps."""
+    ring = np.concatenate([left, centre[-1:], right[::-1], centre[:1]])
+    if np.isfinite(ring).all() and len(left) > 1 and (whole := shapely.Polygon(ring)).is_valid:
+        return whole
+    steps = np.stack([left[:-1], left[1:], centre[1:], right[1:], right[:-1], centre[:-1]], axis=1)
+    steps = steps[np.isfinite(steps).all(axis=(1, 2))]
+    return shapely.union_all(shapely.make_valid(shapely.polygons(steps)) if len(steps) else [])
+
+
+def _inside(ring_deg: Array) -> shapely.Geometry:
+    """What a closed ring holds. One whose longitude goes all the way round holds a pole."""
+    lon_deg, lat_deg = np.unwrap(ring_deg[:, 0], period=360), ring_deg[:, 1]
+    points = np.column_stack([lon_deg, lat_deg])
+    if abs(lon_deg[-1] - lon_deg[0]) > 180:
+        pole_deg = np.copysign(90.0, lat_deg[0])
+        # Closed from the point nearest the pole, so that the way there crosses nothing.
+        nearest, turn = int(np.argmax(np.abs(lat_deg))), np.array([round(lon_deg[-1] - lon_deg[0]), 0])
+        points = np.concatenate([points[nearest:-1], points[: nearest + 1] + turn])
+        points = np.concatenate([points, [[points[-1, 0], pole_deg], [points[0, 0], pole_deg]]])
+    copies = (shapely.Polygon(points + np.array([shift, 0])) for shift in range(-720, 721, 360))
+    pieces = [shapely.intersection(shapely.make_valid(copy), _GLOBE) for copy in copies]
+    return shapely.union_all([part for piece in pieces for part in _polygons(piece)], grid_size=1e-9)
+
+
+def _polygons(geometry: shapely.Geometry) -> list[shapely.Polygon]:
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return [part for part in parts if isinstance(part, shapely.Polygon) and not part.is_empty]
