@@ -101,6 +101,11 @@ class Disturbances(Table):
     radiation_coefficient: NonNegative = 1.3
     dipole_a_m2: Vector = (1.0, -0.5, 1.5)
 
+    @property
+    def acting(self) -> list[str]:
+        """The switches that are on."""
+        return [name for name, value in self if value is True]
+
 
 class Tank(Table):
     """A sphere, full of liquid. `inertia_kg_m2` leaves out the liquid's turning about its own centre."""
