@@ -4,9 +4,9 @@ Run it with a package's name (or none, for both) to rebuild in a checkout.
 """
 
 import os
+import runpy
 import shutil
 import sys
-import sysconfig
 import tempfile
 from pathlib import Path
 
@@ -22,20 +22,11 @@ EXTENSIONS = {
 }
 
 
-def require_compiler() -> None:
-    """Stops with one sentence when there is no C compiler."""
-    compiler = (os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc").split()[0]
-    if shutil.which(compiler) is None:
-        raise SystemExit(
-            f"gyroscan needs a C compiler, and '{compiler}' was not found: install gcc or clang."
-        )
-
-
 def build(package: str, into: Path) -> Path:
     """Builds one package's extension and returns its file in the folder `into`."""
     import cffi
 
-    require_compiler()
+    runpy.run_path(str(ROOT / ".build" / "compiler.py"))
     name, folders = EXTENSIONS[package]
     paths = [ROOT / folder for folder in folders]
     header = (paths[0] / "binding.h").read_text(encoding="utf-8")
