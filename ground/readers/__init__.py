@@ -1,0 +1,1 @@
+"""Files as people save them, in; element sets, shapes and gravity fields, out."""
