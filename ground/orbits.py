@@ -207,7 +207,7 @@ def _orbit(
     if (age_days := abs(orbit.epoch_s) / DAY_S) > STALE_DAYS:
         warnings.warn(
             f"The elements of {orbit.name} date from {clock.iso(orbit.epoch_s, 0)[:10]}, {age_days:.0f} days "
-            f"{'before' if orbit.epoch_s < 0 else 'after'} the start. At that age it may be far from where they put it.",
+            f"{'before' if orbit.epoch_s < 0 else 'after'} the start. At that age positions are uncertain.",
             InputWarning,
             stacklevel=3,
         )

@@ -1,0 +1,1 @@
+"""When satellites see a region, and how much of it."""
