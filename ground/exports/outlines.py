@@ -2,9 +2,9 @@
 
 import numpy as np
 import shapely
-from pyproj import Proj
 
 from ground.footprints import Footprint
+from ground.shape import LocalPlane
 from sim.arrays import Array
 
 DECIMALS = 6
@@ -17,23 +17,19 @@ _GLOBE = shapely.box(-180, -90, 180, 90)
 
 
 def outline(footprint: Footprint) -> list[shapely.Polygon]:
-    """Valid polygons, cut at 180 degrees and wound anticlockwise. None if no ground was swept."""
+    """Valid polygons, cut at 180 degrees and wound anticlockwise. Empty if no ground was swept."""
     known = footprint.centre[np.isfinite(footprint.centre).all(axis=-1)]
     if not len(known):
         return []
-    lon_deg, lat_deg = known[len(known) // 2]
-    plane = Proj(proj="aeqd", lon_0=lon_deg, lat_0=lat_deg, ellps="WGS84")
-    paths_m = [np.column_stack(plane(*path.T.tolist())) for path in (footprint.left, footprint.centre, footprint.right)]
+    plane = LocalPlane(*known[len(known) // 2])
+    paths_m = [plane.to_plane(path) for path in (footprint.left, footprint.centre, footprint.right)]
     swept = shapely.simplify(_swept(*paths_m), _STRAY_M)
     highest_deg = np.nanmax(np.abs([footprint.left[:, 1], footprint.centre[:, 1], footprint.right[:, 1]]))
     to_pole_m = max((90 - highest_deg) * _METRES_PER_DEG - shapely.length(swept) / 20, 0.0)
     step_m = max(np.sqrt(4 * _STRAY_M * to_pole_m), _SHORTEST_STEP_M)
     parts = []
     for polygon in _polygons(shapely.segmentize(swept, step_m)):
-        shell, *holes = (
-            _inside(np.column_stack(plane(*shapely.get_coordinates(ring).T, inverse=True)))
-            for ring in shapely.get_rings(polygon)
-        )
+        shell, *holes = (_inside(plane.to_lonlat(shapely.get_coordinates(ring))) for ring in shapely.get_rings(polygon))
         parts.append(shapely.difference(shell, shapely.union_all(holes)) if holes else shell)
     rounded = shapely.set_precision(shapely.union_all(parts), 10.0**-DECIMALS)
     return _polygons(shapely.orient_polygons(rounded))

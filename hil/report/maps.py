@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from pyproj import Proj
 
+from ground.shape import LocalPlane
 from hil.report.coastlines import CREDIT, Box, Scenery, scenery
 from hil.report.page import Html, figure
-from hil.report.plots import BAD, INK, LEGEND, PALETTE, Json, label, packed
+from hil.report.plots import INK, LEGEND, PALETTE, Json, label, packed
 from sim.arrays import Array, unit
 
 # Places farther than this from their centre get a map of the world.
@@ -21,9 +21,18 @@ _SMALLEST_VIEW_KM = 30.0
 # Scenery reaches this many times as far as the view, for wide windows and for zooming out.
 _BEYOND_VIEW = 3.0
 _SEA, _LAND, _SHORE, _RIVER = "#dcebf5", "#f6f3ea", "#93a5b1", "#b5d0e3"
+_WRITTEN = ("names", "numbers")
 _GAP = np.full((1, 2), np.nan)
 _STEPS_DEG = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30)
-_COLORS = {"area": "#d98a00", "outline": "#1747a8", "track": "#4c5866", "line": PALETTE[0], "points": BAD, "names": INK}
+_COLORS = {
+    "area": "#d98a00",
+    "outline": "#1747a8",
+    "track": "#4c5866",
+    "line": PALETTE[0],
+    "points": "#1747a8",
+    "names": INK,
+    "numbers": "#7a4d00",
+}
 
 Projection = Callable[[Array], Array]
 
@@ -32,13 +41,13 @@ Projection = Callable[[Array], Array]
 class Layer:
     """Paths of [lon, lat] degrees, with a text for each. NaN breaks a path.
 
-    An area is a filled ring, a track is dashed, and `names` writes each text beside its path's first point.
+    An area is a filled ring, a track is dashed, and `names` and `numbers` write each text at its path's first point.
     The map is fitted to the layers that have `fit`. Layers of one name share an entry in the legend.
     """
 
     name: str
     paths: Sequence[Array]
-    kind: Literal["area", "outline", "line", "track", "points", "names"] = "line"
+    kind: Literal["area", "outline", "line", "track", "points", "names", "numbers"] = "line"
     texts: Sequence[str] = ()
     color: str | None = None
     fit: bool = True
@@ -50,10 +59,10 @@ def ground_map(title: str, layers: Sequence[Layer], caption: str = "") -> Html:
     if not len(fitted) or reach_km(fitted) > REGION_KM:
         return world_map(title, layers, caption)
     lon_deg, lat_deg = _middle(fitted)
-    plane = Proj(proj="aeqd", lon_0=lon_deg, lat_0=lat_deg, ellps="WGS84", units="km")
+    plane = LocalPlane(lon_deg, lat_deg)
 
     def to_plane(points: Array) -> Array:
-        return np.column_stack(plane(points[:, 0], points[:, 1])) if len(points) > 1 else np.array([plane(*points[0])])
+        return plane.to_plane(points) / 1e3
 
     def to_view(points: Array) -> Array:
         """Far points are dropped: a line that passes the antipode would jump across the map."""
@@ -191,7 +200,7 @@ def _traces(layers: Sequence[Layer], project: Projection, filled: bool = True) -
         look = _look(layer.kind, layer.color or _COLORS[layer.kind], filled)
         for text, flat in _parts(layer, project):
             legend = {"name": label(layer.name, 40), "legendgroup": label(layer.name)}
-            words = {"text" if layer.kind == "names" else "hovertext": text}
+            words = {"text" if layer.kind in _WRITTEN else "hovertext": text}
             place = {"x": packed(flat[:, 0]), "y": packed(flat[:, 1])}
             traces.append({**place, **legend, **words, "showlegend": layer.name not in listed, **look})
             listed.add(layer.name)
@@ -201,23 +210,24 @@ def _traces(layers: Sequence[Layer], project: Projection, filled: bool = True) -
 def _parts(layer: Layer, project: Projection) -> list[tuple[str | list[str], Array]]:
     """Overlapping areas are drawn apart, so that the overlaps show. Anything else is one trace, which is quick."""
     texts = [
-        label(text, 40 if layer.kind == "names" else 200) for text in layer.texts or [layer.name] * len(layer.paths)
+        label(text, 40 if layer.kind in _WRITTEN else 200) for text in layer.texts or [layer.name] * len(layer.paths)
     ]
-    paths = [np.reshape(path, (-1, 2))[: 1 if layer.kind == "names" else None] for path in layer.paths]
+    paths = [np.reshape(path, (-1, 2))[: 1 if layer.kind in _WRITTEN else None] for path in layer.paths]
     flats = [(text, project(_joined([path]))) for text, path in zip(texts, paths, strict=True)]
     flats = [(text, flat) for text, flat in flats if np.isfinite(flat).any()]
     if not flats or (layer.kind == "area" and len(flats) <= 200):
         return list(flats)
     merged = np.concatenate([flat for _, flat in flats])
-    if layer.kind in ("points", "names"):
+    if layer.kind in ("points", *_WRITTEN):
         return [([text for text, flat in flats for _ in flat], merged)]
     return [(label(layer.name), merged)]
 
 
 def _look(kind: str, color: str, filled: bool) -> Json:
-    if kind == "names":
+    if kind in _WRITTEN:
         font = {"color": color, "size": 13, "weight": 600, "shadow": "0 0 3px #fff, 0 0 3px #fff, 0 0 3px #fff"}
-        return {"mode": "text", "textposition": "top center", "textfont": font, "hoverinfo": "skip"}
+        place = "top center" if kind == "names" else "middle center"
+        return {"mode": "text", "textposition": place, "textfont": font, "hoverinfo": "skip"}
     if kind == "points":
         marker = {"color": color, "size": 8, "line": {"color": "#fff", "width": 1}}
         return {"mode": "markers", "marker": marker, "hoverinfo": "text"}

@@ -6,6 +6,7 @@ Every `str` given to this module is shown as text. Only an `Html`, which this ki
 import html
 import json
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import resources
@@ -19,6 +20,8 @@ Tone = Literal["good", "bad", "warn", "plain"]
 
 MAX_TABLE_ROWS = 500
 _SCROLL_ROWS = 16
+_DURATION_UNITS = ((86400, "days"), (3600, "h"), (1, "s"))
+_NUMERAL = re.compile(r"[+-]?[\d,]*\.?\d+(e[+-]?\d+)?")
 _PROSE_CHARACTERS = 32
 # The browser itself then refuses any request, whatever a page or the plotting library may try.
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
@@ -73,6 +76,25 @@ def value_text(value: object) -> str:
     return number(value) if isinstance(value, Real) else str(value)  # type: ignore[arg-type]
 
 
+def fixed(value: float | None, decimals: int) -> str | None:
+    """For a column whose decimal points should line up."""
+    return None if value is None or not math.isfinite(value) else f"{value:,.{decimals}f}"
+
+
+def exact(value: float | None) -> str | None:
+    """With digits enough to hold it against a bound."""
+    return None if value is None else number(value, 6)
+
+
+def duration(seconds: float) -> str:
+    size_s, unit = next(step for step in _DURATION_UNITS if seconds >= 2.5 * step[0] or step[1] == "s")
+    return f"{number(seconds / size_s, 3)} {unit}" if unit != "s" else f"{number(seconds)} s"
+
+
+def utc(iso: str) -> str:
+    return iso.replace("T", " ").removesuffix("Z")
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
@@ -83,6 +105,10 @@ def join(*blocks: Html | None) -> Html:
 
 def paragraph(text: str) -> Html:
     return Html(f"<p>{escape(text)}</p>")
+
+
+def caption(text: str) -> Html:
+    return Html(_caption_markup(text))
 
 
 def heading(text: str) -> Html:
@@ -139,7 +165,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], caption: st
     frame = "table long" if len(shown) > _SCROLL_ROWS else "table"
     return Html(
         f'<div class="{frame}" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
-        + _caption(caption)
+        + _caption_markup(caption)
     )
 
 
@@ -148,7 +174,7 @@ def figure(title: str, spec: Mapping[str, object], caption: str = "", kind: str 
     data = json.dumps(spec, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     return Html(
         f'<figure><figcaption>{escape(title)}</figcaption><div class="drawing {kind}"></div>'
-        f'<script type="application/json">{data}</script>{_caption(caption)}</figure>'
+        f'<script type="application/json">{data}</script>{_caption_markup(caption)}</figure>'
     )
 
 
@@ -206,11 +232,11 @@ def _column_class(values: Sequence[object]) -> str:
 def _is_number(value: object) -> bool:
     """Also one that the caller has formatted."""
     if isinstance(value, str):
-        return value.lstrip("+-").replace(",", "").replace(".", "", 1).isdecimal()
+        return len(value) < _PROSE_CHARACTERS and bool(_NUMERAL.fullmatch(value))
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
-def _caption(text: str) -> str:
+def _caption_markup(text: str) -> str:
     return f'<p class="caption">{escape(text)}</p>' if text else ""
 
 

@@ -22,10 +22,11 @@ from sim.clock import as_utc
 
 # After Okabe and Ito, so that colour-blind readers can tell them apart.
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#b9609a", "#e69f00", "#56b4e9", "#7a5c3a", "#6b7785")
-INK, GREY, GOOD, BAD = "#1c2530", "#8793a1", "#17703f", "#b3261e"
+INK, SLATE, GREY, GOOD, BAD = "#1c2530", "#4c5866", "#8793a1", "#17703f", "#b3261e"
 
 Json = dict[str, Any]
 Span = tuple[float, float]
+Direction = Literal["x", "y"]
 
 LEGEND: Json = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"}
 _MAX_LINE_POINTS = 16000
@@ -34,6 +35,7 @@ _ROW_PX = 26
 _STYLES: dict[str, Json] = {
     "line": {"mode": "lines", "line": {"width": 1.4}},
     "dash": {"mode": "lines", "line": {"width": 1.4, "dash": "5px,4px"}},
+    "band": {"mode": "lines", "line": {"width": 5}, "opacity": 0.3},
     "step": {"mode": "lines", "line": {"width": 1.4, "shape": "hv"}},
     "points": {"mode": "markers", "marker": {"size": 6, "opacity": 0.7}},
     "marked": {"mode": "lines+markers", "line": {"width": 1.4}, "marker": {"size": 6}},
@@ -47,7 +49,7 @@ class Series:
     name: str
     x: ArrayLike
     y: ArrayLike
-    style: Literal["line", "dash", "step", "points", "marked"] = "line"
+    style: Literal["line", "dash", "band", "step", "points", "marked"] = "line"
     color: str | None = None
     hover: Sequence[str] | None = None
 
@@ -66,7 +68,7 @@ class Axis:
 class Guide:
     """A dotted line across the plot, at a value on one axis: a limit, a margin, a moment."""
 
-    axis: Literal["x", "y"]
+    axis: Direction
     value: float
     label: str = ""
     color: str = BAD
@@ -87,7 +89,7 @@ def plot(
     """`shaded` are spans of x. Plots with the same `link` zoom together, as a Bode plot's halves do."""
     x_axis, y_axis = _axis(x), _axis(y)
     layout = _layout(x_axis, y_axis, guides, shaded) | {"showlegend": len(series) > 1}
-    if series and all(one.style in ("line", "dash", "step") and one.hover is None for one in series) and link:
+    if series and all(one.style in ("line", "dash", "band", "step") and one.hover is None for one in series) and link:
         layout["hovermode"] = "x unified"
     data = [_trace(one, PALETTE[index % len(PALETTE)]) for index, one in enumerate(series)]
     return _figure(title, data, layout, x_axis, link, height_px, caption)
@@ -157,12 +159,18 @@ def bars(title: str, values: Mapping[str, float], x: Axis | str, *, caption: str
 
 
 def timeline(
-    title: str, rows: Mapping[str, Sequence[Span]], x: Axis | str, *, link: str = "", caption: str = ""
+    title: str,
+    rows: Mapping[str, Sequence[Span]],
+    x: Axis | str,
+    *,
+    link: str = "",
+    caption: str = "",
+    colors: Mapping[str, str] | None = None,
 ) -> Html:
     """A row of spans for each name. A span too short for the scale still shows, as a tick."""
     data = []
     for index, (name, spans) in enumerate(rows.items()):
-        color = PALETTE[index % len(PALETTE)]
+        color = (colors or {}).get(name, PALETTE[index % len(PALETTE)])
         data.append(
             {
                 "x": packed([value for start, end in spans for value in (start, end, math.nan)], exact=True),
@@ -210,7 +218,7 @@ def _trace(series: Series, default_color: str) -> Json:
     if len(x) > _MAX_LINE_POINTS and series.hover is None and series.style != "points" and (np.diff(x) >= 0).all():
         x, y = thinned(x, y, _MAX_LINE_POINTS // 4)
     color = {"color": series.color or default_color}
-    trace = {key: look | color if key != "mode" else look for key, look in _STYLES[series.style].items()}
+    trace = {key: look | color if isinstance(look, dict) else look for key, look in _STYLES[series.style].items()}
     trace |= {"name": label(series.name, _LABEL_CHARACTERS), "x": packed(x, exact=True), "y": packed(y)}
     return trace if series.hover is None else trace | {"hovertext": [label(text) for text in series.hover]}
 

@@ -1,0 +1,164 @@
+"""The targets and what covers them, as the pages of a plan and of a run both show them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ground.footprints import Footprint
+from ground.geolocation import lon_lat_deg
+from ground.plan import Plan
+from ground.shape import Shape
+from ground.targets import outline
+from hil.report import maps, page
+from hil.report.maps import Layer
+from hil.report.page import Html
+from hil.report.plots import Span
+from hil.scenario import Scenario
+from sim.arrays import Array, transform
+from sim.clock import DAY_S
+from sim.frames import gcrs_to_itrs
+from sim.orbit import Orbit
+
+_ONE_MAP_KM = 1500.0
+_MOST_REGIONS = 4
+_MOST_LABELS = 24
+_MOST_PLACES = 5000
+_MOST_LAYER_POINTS = 20000
+_TRACK_STEP_S = 10.0
+_FOOTPRINT_ROWS = 60
+
+
+def coverage_blocks(
+    scenario: Scenario,
+    plan: Plan,
+    orbit: Orbit,
+    footprints: Sequence[Footprint],
+    tracks_s: Sequence[Span],
+    targets: Sequence[Mapping[str, Any]],
+    title: str,
+) -> Html:
+    """`targets` are the rows of a summary."""
+    rows = (
+        (
+            one["name"],
+            one["kind"],
+            one["center"],
+            sum(scan.target == one["name"] for scan in footprints),
+            percent(one["coverage_percent"]),
+        )
+        for one in targets
+    )
+    omitted = ((one.target, percent(one.percent), one.reason) for one in plan.omissions)
+    return page.join(
+        page.table(["Target", "Kind", "Centre", "Scans", "Covered, %"], rows),
+        page.heading("Left out of the plan") if plan.omissions else None,
+        page.table(["Target", "Share, %", "Why"], omitted),
+        _maps(scenario, plan, footprints, _track(orbit, tracks_s), title),
+    )
+
+
+def track_map(orbit: Orbit, end_s: float) -> Html:
+    """For a run with no target."""
+    track = _track(orbit, [(0.0, min(end_s, DAY_S))])
+    start = Layer("Start", [track.paths[0][:1]], "points")
+    return maps.world_map("Ground track" if end_s <= DAY_S else "Ground track of the first day", [track, start])
+
+
+def omission_lines(plan: Plan) -> list[str]:
+    return [f"{one.target}: {percent(one.percent)} % is left out of the plan. {one.reason}" for one in plan.omissions]
+
+
+def percent(value: float | None) -> str | None:
+    """Never rounded up to all, or down to nothing."""
+    if value is None:
+        return None
+    return f"{min(max(value, 0.01), 99.99) if 1e-6 < value < 100 - 1e-6 else value:.2f}"
+
+
+def lighter(footprint: Footprint) -> Footprint:
+    """With just enough rows for a map."""
+    stride = max(min(len(footprint.centre) // _FOOTPRINT_ROWS, 4), 1)
+    paths = {side: _strided(getattr(footprint, side), stride) for side in ("left", "centre", "right")}
+    return replace(footprint, **paths)  # type: ignore[arg-type]
+
+
+def _strided(path: Array, stride: int) -> Array:
+    return np.concatenate([path[:-1:stride], path[-1:]])
+
+
+def _limited(paths: Sequence[Array]) -> list[Array]:
+    stride = math.ceil(sum(map(len, paths)) / _MOST_LAYER_POINTS) or 1
+    return [_strided(path, min(stride, max(len(path) // 8, 1))) for path in paths]
+
+
+def _track(orbit: Orbit, spans_s: Sequence[Span]) -> Layer:
+    paths = []
+    for start_s, end_s in spans_s:
+        t_s = np.linspace(start_s, end_s, 2 + int((end_s - start_s) / _TRACK_STEP_S))
+        paths.append(lon_lat_deg(transform(gcrs_to_itrs(orbit.clock, t_s), orbit.state_gcrs(t_s)[0])))
+    return Layer("Ground track", paths, "track", fit=False)
+
+
+def _maps(scenario: Scenario, plan: Plan, footprints: Sequence[Footprint], track: Layer, title: str) -> Html:
+    shapes = {target.name: outline(target, plan) for target in scenario.target}
+    lines = {name: [*one.lines, *one.rings] for name, one in shapes.items()}
+    vertices = {name: one.vertices for name, one in shapes.items()}
+
+    def layers(names: Sequence[str]) -> list[Layer]:
+        places = [place for name in names for place in _places(name, shapes[name])]
+        labelled = names if len(names) <= _MOST_LABELS else []
+        return [
+            *_scan_layers([(number, one) for number, one in enumerate(footprints, 1) if one.target in names]),
+            track,
+            Layer("Targets", _limited([path for name in names for path in lines[name]]), "outline"),
+            Layer("Places", [point for point, _ in places], "points", [text for _, text in places]),
+            Layer("", [vertices[name][vertices[name][:, 1].argmax()] for name in labelled], "names", labelled),
+        ]
+
+    regions = _regions(vertices)
+    if len(regions) == 1:
+        return maps.ground_map(title, layers(regions[0]))
+    more = f"The first {_MOST_REGIONS} of {len(regions)} regions follow." if len(regions) > _MOST_REGIONS else ""
+    spots = Layer("Targets", [points[:1] for points in vertices.values()], "points", list(vertices))
+    return page.join(
+        maps.world_map(title, [track, spots, layers(list(shapes))[-1]], more),
+        page.grid(*(maps.ground_map(_region_title(names), layers(names)) for names in regions[:_MOST_REGIONS])),
+    )
+
+
+def _places(target: str, shape: Shape) -> list[tuple[Array, str]]:
+    texts = [f"{target}: {name}" for name in shape.names] or [target] * len(shape.points)
+    return list(zip(shape.points, texts, strict=True))[:_MOST_PLACES]
+
+
+def _scan_layers(scans: Sequence[tuple[int, Footprint]]) -> list[Layer]:
+    rings = [np.concatenate([one.left, one.right[::-1], one.left[:1]]) for _, one in scans]
+    texts = [f"Scan {number}: {one.target}" for number, one in scans]
+    few = scans if len(scans) <= _MOST_LABELS else []
+    starts = [one.centre[len(one.centre) // 5] for _, one in few]
+    return [
+        Layer("Footprints", _limited(rings), "area", texts),
+        Layer("", starts, "numbers", [str(number) for number, _ in few]),
+    ]
+
+
+def _regions(vertices: Mapping[str, Array]) -> list[list[str]]:
+    """Each target joins the first group that it still fits on one map with."""
+    groups: list[tuple[list[str], list[Array]]] = []
+    for name, points in vertices.items():
+        sample = _strided(points, max(len(points) // 20, 1))
+        for names, samples in groups:
+            if maps.reach_km(np.concatenate([*samples, sample])) <= _ONE_MAP_KM:
+                names.append(name)
+                samples.append(sample)
+                break
+        else:
+            groups.append(([name], [sample]))
+    return [names for names, _ in groups]
+
+
+def _region_title(names: Sequence[str]) -> str:
+    return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more"

@@ -1,0 +1,82 @@
+"""Opens every kind of page in Chromium, wide and narrow, with no network."""
+
+import os
+import shutil
+
+import pytest
+
+from hil.report import maps, page, plots
+from tests.hil.report.pages import HOSTILE
+
+WIDE, NARROW = 1280, 380
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        give_up = pytest.fail if os.environ.get("GYROSCAN_REQUIRE_TOOLS") == "1" else pytest.skip
+        give_up("The browser test needs Chromium. On Debian: apt-get install chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def visit(browser):
+    """Gives the drawn page, and a list that gathers its script errors and its requests for anything else."""
+    context = browser.new_context(offline=True, viewport={"width": WIDE, "height": 900}, timezone_id="Asia/Tokyo")
+
+    def open_file(path):
+        tab, problems = context.new_page(), []
+        tab.on("pageerror", lambda error: problems.append(f"script error: {error}"))
+        # A request that the page's own policy blocks shows only on the console.
+        tab.on("console", lambda message: message.type == "error" and problems.append(f"console: {message.text}"))
+        tab.on("request", lambda request: request.url == path.as_uri() or problems.append(f"request: {request.url}"))
+        tab.goto(path.as_uri())
+        while not problems and not tab.evaluate("!document.querySelector('.drawing') || document.body.dataset.drawn"):
+            tab.wait_for_timeout(50)
+        return tab, problems
+
+    yield open_file
+    context.close()
+
+
+def _check(tab, problems):
+    assert not problems
+    assert tab.locator(".drawing").count() == tab.locator(".drawing:has(.trace path)").count() > 0
+    for width in (WIDE, NARROW):
+        tab.set_viewport_size({"width": width, "height": 900})
+        tab.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
+    assert not problems
+
+
+def _saved(tmp_path, *blocks):
+    path = tmp_path / "page.html"
+    path.write_text(page.page("title", [page.section("section", *blocks)], kind="kind"), encoding="utf-8")
+    return path
+
+
+@pytest.mark.parametrize("markup", ["<script>missing()</script>", '<img src="beside.png">'])
+def test_a_script_error_or_a_request_is_noticed(visit, tmp_path, markup):
+    tab, problems = visit(_saved(tmp_path, page.Html(markup)))
+    tab.wait_for_timeout(100)
+    assert problems
+
+
+def test_users_text_stays_text_in_figures(visit, tmp_path):
+    text = '<a href="#x">%{x}</a>&lt;</script>'
+    series = [plots.Series(text, [0, 1], [0, 1], "points", hover=[text] * 2)] * 2
+    layers = [maps.Layer(text, [[29.0, 41.0]], kind, [text]) for kind in ("points", "names")]
+    blocks = [
+        plots.plot(HOSTILE, series, text, text, guides=[plots.Guide("y", 0.5, text)]),
+        plots.bars(HOSTILE, {text: 1}, text),
+        maps.ground_map(HOSTILE, layers),
+    ]
+    tab, problems = visit(_saved(tmp_path, *blocks))
+    tab.evaluate("Plotly.Fx.hover(document.querySelector('.drawing'), [{curveNumber: 0, pointNumber: 0}])")
+    assert text in tab.locator(".hoverlayer").first.text_content()
+    assert tab.locator("svg text").all_text_contents().count(text) >= 9
+    assert tab.locator("svg a, img").count() == 0
+    _check(tab, problems)
