@@ -67,7 +67,7 @@ def _coefficients_t(year: float) -> Array:
     if held != year:
         warnings.warn(
             f"The geomagnetic field model covers {epochs[0]:.0f}.0 to {epochs[-1]:.0f}.0, "
-            f"so the field of {held:.0f}.0 is used for {int(year)}.",
+            f"so {'later' if year > held else 'earlier'} dates get the field of {held:.0f}.0.",
             InputWarning,
             stacklevel=2,
         )

@@ -3,7 +3,7 @@
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from sim.arrays import Array, unit
 from sim.liquid import lumped_dampers
@@ -12,7 +12,20 @@ from sim.schema import Count, NonNegative, Positive, Real, Switch, Table, Vector
 MAX_MODES = 6
 
 
-class Limits(Table):
+class _Part(Table):
+    @field_validator("*")
+    @classmethod
+    def _computable(cls, value: object) -> object:
+        """Products of a few such numbers neither overflow nor vanish."""
+        if isinstance(value, tuple):
+            for item in value:
+                cls._computable(item)
+        elif isinstance(value, float) and value and not 1e-100 <= abs(value) <= 1e30:
+            raise ValueError(f"{value:g} is too large or too small to compute with")
+        return value
+
+
+class Limits(_Part):
     rate_deg_s: Positive = 2.0
     acceleration_deg_s2: Positive = 0.5
     jerk_deg_s3: Positive = 0.4
@@ -20,7 +33,7 @@ class Limits(Table):
     sun_elevation_deg: Annotated[Real, Field(ge=-90, le=90)] = 10.0
 
 
-class Mode(Table):
+class Mode(_Part):
     """A flexible mode: its fixed-base frequency, and its coupling in body axes in kg^0.5 m."""
 
     frequency_hz: Annotated[Positive, Field(le=10)]
@@ -28,7 +41,7 @@ class Mode(Table):
     coupling: Vector
 
 
-class Cmg(Table):
+class Cmg(_Part):
     rotor_momentum_nms: Positive = 30.0
     gimbal_rate_deg_s: Positive = 57.0
     gimbal_acceleration_deg_s2: Positive = 115.0
@@ -37,11 +50,11 @@ class Cmg(Table):
     encoder_bits: Annotated[Count, Field(ge=8, le=52)] = 20
 
 
-class Magnetorquers(Table):
+class Magnetorquers(_Part):
     dipole_a_m2: NonNegative = 100.0
 
 
-class Sensors(Table):
+class Sensors(_Part):
     """Noise is one sigma, per axis and per sample."""
 
     attitude_noise_arcsec: NonNegative = 1.0
@@ -52,7 +65,7 @@ class Sensors(Table):
     velocity_noise_m_s: NonNegative = 0.01
 
 
-class Camera(Table):
+class Camera(_Part):
     boresight: Vector = (0.0, -1.0, 0.0)
     scan_axis: Vector = (1.0, 0.0, 0.0)
     focal_length_m: Positive = 3.0
@@ -88,7 +101,7 @@ class Camera(Table):
         return self.pixels * self.pixel_rad / 2
 
 
-class Disturbances(Table):
+class Disturbances(_Part):
     """Four torques, each with its switch. Air and sunlight press on one area, the same from every side."""
 
     gravity_gradient: Switch = True
@@ -107,7 +120,7 @@ class Disturbances(Table):
         return [name for name, value in self if value is True]
 
 
-class Tank(Table):
+class Tank(_Part):
     """A sphere, full of liquid. `inertia_kg_m2` leaves out the liquid's turning about its own centre."""
 
     radius_m: Annotated[Real, Field(ge=0.001, le=10)]
@@ -120,14 +133,14 @@ class Tank(Table):
         return 8 * np.pi * self.density_kg_m3 * self.radius_m**5 / 15
 
 
-class Damper(Table):
+class Damper(_Part):
     """A sphere in a viscous film. The spacecraft's `inertia_kg_m2` leaves it out."""
 
     inertia_kg_m2: Positive
     friction_nm_s: NonNegative
 
 
-class Rotors(Table):
+class Rotors(_Part):
     """Three rotors, on the body's x, y and z axes. The spacecraft's `inertia_kg_m2` includes them."""
 
     kind: Literal["free", "constant", "viscous"]
@@ -150,7 +163,7 @@ class Rotors(Table):
         return np.asarray(np.radians(self.rate_deg_s) * self.inertia_kg_m2)
 
 
-class Spacecraft(Table):
+class Spacecraft(_Part):
     mass_kg: Positive = 1000.0
     inertia_kg_m2: Vector | tuple[Vector, Vector, Vector] = (812.0, 587.0, 910.0)
     limits: Limits = Limits()

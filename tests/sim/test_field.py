@@ -38,5 +38,5 @@ def test_is_finite_and_smooth_over_the_poles():
 def test_a_date_outside_the_model_gets_a_warning_and_the_nearest_year(year, held):
     with warnings.catch_warnings(action="error"):
         expected_t = field_itrs_t(POLES_M, held)
-    with pytest.warns(InputWarning, match=f"1900.0 to 2030.0.*{int(year)}"):
+    with pytest.warns(InputWarning, match=f"1900.0 to 2030.0.*field of {held}"):
         assert np.array_equal(field_itrs_t(POLES_M, year), expected_t)

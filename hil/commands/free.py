@@ -1,0 +1,41 @@
+"""`gyroscan free`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hil.commands import _options as options
+from hil.terminal import print_json, print_table, progress_bar, say
+
+
+def free(
+    scenario: options.ScenarioArgument,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder for the results. By default, a new one in runs/.")
+    ] = None,
+    period_s: Annotated[
+        float | None,
+        typer.Option("--period", metavar="SECONDS", help="Between samples. By default, for at most 20,000."),
+    ] = None,
+    overlays: options.Overlays = None,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Lets the spacecraft move with no controller. Examples: gyrostat, libration."""
+    from hil.free_run import free_run_into
+    from hil.output import fresh_folder
+    from hil.run_folder import REPORT
+
+    loaded = options.open_scenario(scenario, overlays, settings, seed)
+    folder = out or fresh_folder(loaded.name)
+    with progress_bar("Moving") as advance:
+        summary = free_run_into(folder, loaded, period_s, force, advance)
+    if as_json:
+        print_json(summary | {"folder": str(folder)})
+        return
+    say(f"{loaded.name}: {summary['duration_s']:.10g} s of free motion\n")
+    print_table(["metric", "value"], summary["metrics"].items())
+    say(f"\nPlots: {folder / REPORT}")
