@@ -6,7 +6,7 @@ from typing import get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsw import quaternion
+from fsw import cluster, quaternion
 from fsw.packets.parameters import PARAMETERS
 from ground.control_table import Control, Gains, Law
 from ground.inertia import turning_inertia
@@ -43,6 +43,7 @@ def flight_parameters(
         "unloading_ticks": round(control.unloading_period_s / tick_s),
         "unloading_gain_per_s": control.unloading_gain_per_s,
         "tuning_rho": control.tuning_rho,
+        "park_gimbal_rad": cluster.gimbal_angles(np.zeros(3), control.tuning_rho),
         **_body(model),
         **_actuators(model),
         **_checks(model, tick_s),

@@ -28,7 +28,7 @@ class Filter:
         self.gyros_failed = False
         self.attitude_age = 0
         self._covariance = np.zeros((2, 2))
-        self._smooth_nm = np.zeros(3)
+        self._smooth_nm, self._last_miss_rad = np.zeros((2, 3))
         self._surprise_rad_s = 0.0
         self._readings_used = self._rejections = self._rate_age = self._rate_run = 0
 
@@ -111,6 +111,9 @@ class Filter:
         gate = p.attitude_gate_rad + _GATE_SIGMAS * np.sqrt(self._covariance[0, 0])
         gate += self.gyros_failed * _BLIND_GATE_S2 * p.acceleration_limit_rad_s2
         trusted = not self.gyros_failed and self._readings_used >= _TRUST_READINGS
+        if norm(miss_rad - self._last_miss_rad) > gate + norm(miss_rad) / 2:
+            self._rejections = 0  # Only readings that agree with each other can overrule the estimate.
+        self._last_miss_rad = miss_rad
         if norm(miss_rad) <= gate:
             self._correct(p, miss_rad, drift_rad_s)
         elif self._rejections < (_TRUST_S / p.tick_s if trusted else _DOUBT_TICKS):
@@ -120,7 +123,7 @@ class Filter:
             events.add("attitude_reseeded", gate, norm(miss_rad))
             if self.gyros_failed:
                 self.rate_rad_s = self.rate_rad_s + drift_rad_s
-            else:
+            elif trusted:
                 self._covariance[1, 1] = max(self._covariance[1, 1], drift_rad_s @ drift_rad_s)
             self._seed(p, measured)
 

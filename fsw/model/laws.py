@@ -19,6 +19,7 @@ from fsw.spline import Motion, Piece
 
 _EARTH_MU_M3_S2 = 3.986004418e14
 _NOTABLE_SHORTFALL = 0.01
+_STUCK_ROOM = 0.05
 
 
 class Laws:
@@ -30,7 +31,7 @@ class Laws:
 
     def step(self, p: Parameters, plan: Sequence[Piece], sensors: Sensors, events: Events) -> Actuators:
         first, steering = self.screen.last is None, self.steering
-        now = self.screen.step(sensors, steering.acted.travel_rad, events)
+        now = self.screen.step(p, sensors, steering.acted.travel_rad, events)
         self._nadir = guidance.nadir(self._nadir, p, now)
         self._look_ahead(p, plan, now)
         self._estimate(p, now, first, events)
@@ -74,12 +75,20 @@ class Laws:
             self._dipole_a_m2, self._outer_nm = np.zeros((2, 3))
         else:
             if now.tick % p.unloading_ticks == 0 or self.modes.mode == Mode.DETUMBLE:
-                stored_nms = self.filter.momentum_nms - p.bias_momentum_nms
-                self._dipole_a_m2 = unloading.dipole_a_m2(p, stored_nms, now.field_t)
+                excess_nms = self.filter.momentum_nms - self._wanted_momentum_nms(p, now)
+                self._dipole_a_m2 = unloading.dipole_a_m2(p, excess_nms, now.field_t)
             self._outer_nm = cross(self._dipole_a_m2, now.field_t)
         if now.orbit is not None:
             up_m = quaternion.rotate_back(self.filter.attitude, now.orbit[0])
             self._outer_nm = self._outer_nm + 3 * _EARTH_MU_M3_S2 / norm(up_m) ** 5 * cross(up_m, p.inertia @ up_m)
+
+    def _wanted_momentum_nms(self, p: Parameters, now: Readings) -> Array:
+        """With a gimbal stuck, a little momentum on its rotor's side leaves its partner room both ways."""
+        if self.faults.stuck is None:
+            return np.asarray(p.bias_momentum_nms)
+        side = cluster.rotor_axes(now.gimbal_rad)[:, self.faults.stuck] * [0, 1, 1]
+        turning_nms = p.bias_momentum_nms + p.inertia @ self._nadir.rate_rad_s
+        return np.asarray(turning_nms + _STUCK_ROOM * p.rotor_momentum_nms * side)
 
     def _demand(self, p: Parameters, now: Readings, reference: guidance.Reference) -> Array:
         """M = w x G + feedforward + J ((C w_ref) x w + m) - known outside torques"""

@@ -5,7 +5,7 @@ gyroscan run istanbul --on python:fsw.model.robust_inverse:RobustInverseControll
 
 import numpy as np
 
-from fsw import ModelController, Parameters, Steering, cluster_jacobian
+from fsw import ModelController, Parameters, Steering
 from fsw.quaternion import Array
 
 
@@ -13,7 +13,7 @@ class RobustInverse(Steering):
     """The singularity-robust inverse of Nakamura and Hanafusa: damped least squares, with no null motion."""
 
     def rates(self, p: Parameters, gimbal_rad: Array, change_per_s: Array, free: Array) -> tuple[Array, bool]:
-        a = cluster_jacobian(gimbal_rad) * free
+        a = self.jacobian(gimbal_rad) * free
         damping = 0.01 * np.exp(-20 * np.linalg.det(a @ a.T))
         return a.T @ np.linalg.solve(a @ a.T + damping * np.eye(3), change_per_s), bool(damping > 1e-3)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsw.interface import Sensors, Valid
-from fsw.model.context import Events, norm
+from fsw.model.context import Events, Parameters, norm
 from fsw.quaternion import Array, cross
 
 
@@ -29,7 +29,7 @@ class Screen:
         self.last: Readings | None = None
         self._previous: dict[str, Array] = {}
 
-    def step(self, raw: Sensors, modelled_travel_rad: Array, events: Events) -> Readings:
+    def step(self, p: Parameters, raw: Sensors, modelled_travel_rad: Array, events: Events) -> Readings:
         with np.errstate(all="ignore"):
             sane_attitude = abs(raw.attitude @ raw.attitude - 1) < 1e-3
             sane_rate = norm(raw.rate_body_rad_s) <= 10
@@ -46,7 +46,7 @@ class Screen:
         }
         for source in (source for source, good in usable.items() if not good):
             events.alarm(source, f"{source}_invalid")
-        last_rad = self.last.gimbal_rad if self.last else np.zeros(4)
+        last_rad = self.last.gimbal_rad if self.last else p.park_gimbal_rad
         gimbal_rad = raw.gimbal_rad if usable["encoders"] else _wrap(last_rad + modelled_travel_rad)
         self.last = Readings(
             tick=raw.tick,

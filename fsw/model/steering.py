@@ -48,12 +48,17 @@ class Steering:
         self.saturated = damped or not (np.array_equal(rates, ideal) and np.array_equal(target, wanted))
         return command
 
+    @staticmethod
+    def jacobian(gimbal_rad: Array) -> Array:
+        """A = dh/dbeta, 3 x 4."""
+        return cluster.jacobian(gimbal_rad)
+
     def rates(self, p: Parameters, gimbal_rad: Array, change_per_s: Array, free: Array) -> tuple[Array, bool]:
         """Gimbal rates for this rate of change of the momentum, and whether they knowingly fall short of it.
 
         `free` is False for a stuck gimbal. The caller scales the rates into the servos' limits.
         """
-        a = cluster.jacobian(gimbal_rad) * free
+        a = self.jacobian(gimbal_rad) * free
         nearness = max(1 - float(np.linalg.det(a @ a.T)) / _NEAR_SINGULAR, 0.0)
         least = a.T @ np.linalg.solve(a @ a.T + _DAMPING * nearness**2 * np.eye(3), change_per_s)
         rates = _shrink(least, 0.0, p.gimbal_rate_rad_s)

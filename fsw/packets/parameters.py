@@ -27,6 +27,7 @@ _FREQUENCIES = _padded((6.28318531, 8.1681409, 13.1946891), MAX_MODES)
 _DAMPING = _padded((0.005, 0.005, 0.005), MAX_MODES)
 _COUPLING = _padded((7, 0, 1.5, 1, 1, 7, 0, 4, 0.5), 3 * MAX_MODES)
 _NO_DAMPERS = _padded((), MAX_DAMPERS)
+_PARK = (0.893370923, -0.893370923, -0.677425404, -2.46416725)
 _CAMERA = (0.7071067811865476, 0.7071067811865476, 0, 0)
 
 # The power-on values are those of the reference spacecraft.
@@ -77,4 +78,5 @@ PARAMETERS = (
     Parameter(
         42, "angle_lead_s", (0.0, 0.0, 0.0), 0, 1e3, "Angle law: how far ahead the error's slope is extrapolated"
     ),
+    Parameter(43, "park_gimbal_rad", _PARK, -7, 7, "Zero momentum; assumed until the encoders first answer"),
 )

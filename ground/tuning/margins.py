@@ -11,6 +11,7 @@ from sim.spacecraft import Spacecraft
 
 REQUIRED_GAIN_DB = 6.0
 REQUIRED_PHASE_DEG = 35.0
+REQUIRED = f"{REQUIRED_GAIN_DB:g} dB and {REQUIRED_PHASE_DEG:g} deg"
 
 
 @dataclass(frozen=True, eq=False)

@@ -138,12 +138,12 @@ static void correct(gs_filter *f, const gs_parameters *p, gs_vec miss_rad) {
     f->attitude_age = 0;
 }
 
-/* Readings that keep disagreeing are believed in the end: the estimate's rate must have been wrong. */
+/* Readings that agree with each other are believed in the end: the estimate's rate must have been wrong. */
 static void reseed(gs_filter *f, const gs_parameters *p, const gs_readings *now, gs_vec miss_rad) {
     const gs_vec drift_rad_s = gs_scale(1.0 / (p->tick_s * ((double)f->attitude_age + 1.0)), miss_rad);
     if (f->gyros_failed) {
         f->rate_rad_s = bounded(gs_add(f->rate_rad_s, drift_rad_s));
-    } else {
+    } else if (f->attitude_run >= TRUST_READINGS) {
         f->bias_variance = gs_max(f->bias_variance, gs_dot(drift_rad_s, drift_rad_s));
     }
     seed_attitude(f, p, now->attitude, 1U);
@@ -155,6 +155,10 @@ static void use_attitude(gs_filter *f, const gs_parameters *p, const gs_readings
     const double gate = p->attitude_gate_rad + GATE_SIGMAS * sqrt(gs_max(f->angle_variance, 0.0)) +
                         (f->gyros_failed ? BLIND_GATE_S2 * p->acceleration_limit_rad_s2 : 0.0);
     const bool trusted = !f->gyros_failed && f->attitude_run >= TRUST_READINGS;
+    if (gs_norm(gs_sub(miss_rad, f->last_miss_rad)) > gate + miss / 2.0) {
+        f->attitude_rejections = 0;
+    }
+    f->last_miss_rad = miss_rad;
     if (miss <= gate) {
         correct(f, p, miss_rad);
     } else if (trusted ? f->attitude_rejections * p->tick_s < TRUST_S

@@ -12,16 +12,17 @@ typedef struct {
     gs_quat attitude;
     gs_vec rate_rad_s;
     gs_vec bias_rad_s;
-    gs_vec momentum_nms;   /* the total, in body axes */
-    gs_vec exchanged_nms;  /* the part of it that is not the frozen body's */
-    gs_vec smooth_nm;      /* the modes' and the gyroscopic torque on the hub, negated */
-    double angle_variance; /* rad^2 */
-    double cross_variance; /* rad^2/s */
-    double bias_variance;  /* rad^2/s^2 */
-    double surprise_rad_s; /* the recent worst miss of the rate prediction */
-    uint32_t attitude_age; /* ticks since a reading was used */
-    uint32_t attitude_run; /* readings used since the estimate started, up to a limit */
-    uint32_t attitude_rejections;
+    gs_vec momentum_nms;          /* the total, in body axes */
+    gs_vec exchanged_nms;         /* the part of it that is not the frozen body's */
+    gs_vec smooth_nm;             /* the modes' and the gyroscopic torque on the hub, negated */
+    double angle_variance;        /* rad^2 */
+    double cross_variance;        /* rad^2/s */
+    double bias_variance;         /* rad^2/s^2 */
+    double surprise_rad_s;        /* the recent worst miss of the rate prediction */
+    uint32_t attitude_age;        /* ticks since a reading was used */
+    uint32_t attitude_run;        /* readings used since the estimate started, up to a limit */
+    uint32_t attitude_rejections; /* in a row, that agree with each other */
+    gs_vec last_miss_rad;
     uint32_t rate_age;
     uint32_t rate_run;
     bool gyros_failed;

@@ -6,6 +6,8 @@
 
 /* A shortfall is worth an event when it costs this share of the acceleration limit. */
 #define NOTABLE_SHORTFALL 0.01
+/* In rotor momenta. */
+#define STUCK_ROOM 0.05
 
 void gs_laws_init(gs_laws *laws) {
     memset(laws, 0, sizeof *laws);
@@ -57,14 +59,26 @@ static void estimate(gs_laws *laws, const gs_parameters *p, const gs_readings *n
     gs_filter_start(&laws->filter, p, &laws->body, now, first ? &laws->nadir : &last, stage);
 }
 
+/* With a gimbal stuck, its partner alone serves one axis, and may have no room on one side. A little momentum
+ * on the stuck rotor's side gives it some. */
+static gs_vec wanted_momentum(const gs_laws *laws, const gs_parameters *p, const gs_readings *now) {
+    const gs_vec held_nms = gs_load(p->bias_momentum_nms);
+    if (laws->faults.stuck == GS_NONE_STUCK) {
+        return held_nms;
+    }
+    const gs_vec axis = now->cluster.axis[laws->faults.stuck];
+    const gs_vec turning_nms = gs_add(held_nms, gs_apply(&laws->body.inertia, laws->nadir.rate_rad_s));
+    return gs_add_scaled(turning_nms, STUCK_ROOM * p->rotor_momentum_nms, gs_vector(0.0, axis.y, axis.z));
+}
+
 static void unload(gs_laws *laws, const gs_parameters *p, const gs_readings *now) {
     /* A tumbling body turns too far in an unloading period for one dipole to serve. */
     const bool due = now->tick % (uint32_t)p->unloading_ticks == 0U || laws->modes.mode == GS_MODE_DETUMBLE;
     if (!now->has_field) {
         laws->dipole_a_m2 = gs_zero();
     } else if (due) {
-        const gs_vec stored_nms = gs_sub(laws->filter.momentum_nms, gs_load(p->bias_momentum_nms));
-        laws->dipole_a_m2 = gs_unloading_dipole(p, stored_nms, now->field_t);
+        const gs_vec excess_nms = gs_sub(laws->filter.momentum_nms, wanted_momentum(laws, p, now));
+        laws->dipole_a_m2 = gs_unloading_dipole(p, excess_nms, now->field_t);
     }
     laws->outer_nm = gs_cross(laws->dipole_a_m2, now->field_t);
     if (now->has_orbit) {
@@ -120,7 +134,7 @@ void gs_laws_step(gs_laws *laws, const gs_parameters *p, const gs_plan *plan, co
     const gs_readings *now = &laws->screen.readings;
     gs_steering *steering = &laws->steering;
     const bool first = !laws->screen.started;
-    gs_screen_step(&laws->screen, sensors, &steering->acted, events);
+    gs_screen_step(&laws->screen, p, sensors, &steering->acted, events);
     gs_guide_nadir(&laws->nadir, p, now);
     look_ahead(laws, p, plan, now);
     estimate(laws, p, now, first, events);

@@ -62,15 +62,15 @@ static void screen_rate(gs_screen *screen, const gs_sensors *raw, gs_events *eve
     }
 }
 
-static void screen_gimbals(gs_screen *screen, const gs_sensors *raw, const gs_stroke *acted,
-                           gs_events *events) {
+static void screen_gimbals(gs_screen *screen, const gs_parameters *p, const gs_sensors *raw,
+                           const gs_stroke *acted, gs_events *events) {
     gs_readings *now = &screen->readings;
     now->has_encoders = (raw->valid & VALID_GIMBALS) != 0;
     for (int i = 0; i < GS_GIMBALS; i++) {
         now->has_encoders = now->has_encoders && fabs(raw->gimbal_rad[i]) < LARGEST_GIMBAL_RAD;
     }
     for (int i = 0; i < GS_GIMBALS; i++) {
-        const double last_rad = now->gimbal_rad[i];
+        const double last_rad = screen->started ? now->gimbal_rad[i] : p->park_gimbal_rad[i];
         now->gimbal_rad[i] =
             now->has_encoders ? raw->gimbal_rad[i] : gs_wrap(last_rad + acted->travel_rad[i]);
         now->gimbal_travel_rad[i] = gs_wrap(now->gimbal_rad[i] - last_rad);
@@ -104,12 +104,13 @@ static void screen_surroundings(gs_screen *screen, const gs_sensors *raw, gs_eve
     }
 }
 
-void gs_screen_step(gs_screen *screen, const gs_sensors *raw, const gs_stroke *acted, gs_events *events) {
+void gs_screen_step(gs_screen *screen, const gs_parameters *p, const gs_sensors *raw, const gs_stroke *acted,
+                    gs_events *events) {
     screen->readings.in_sequence = screen->started && raw->tick == screen->readings.tick + 1U;
     screen->readings.tick = raw->tick;
     screen_attitude(screen, raw, events);
     screen_rate(screen, raw, events);
-    screen_gimbals(screen, raw, acted, events);
+    screen_gimbals(screen, p, raw, acted, events);
     screen_surroundings(screen, raw, events);
     screen->started = true;
 }

@@ -31,6 +31,7 @@ typedef struct {
 } gs_screen;
 
 /* Leaves the result in screen->readings. `acted` is the gimbals' modelled motion since the last tick. */
-void gs_screen_step(gs_screen *screen, const gs_sensors *raw, const gs_stroke *acted, gs_events *events);
+void gs_screen_step(gs_screen *screen, const gs_parameters *p, const gs_sensors *raw, const gs_stroke *acted,
+                    gs_events *events);
 
 #endif

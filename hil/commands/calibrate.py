@@ -1,0 +1,44 @@
+"""`gyroscan calibrate`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hil.commands import _options as options
+from hil.terminal import print_json, print_table, say
+
+
+def calibrate(
+    run: options.RunArgument,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The overlay to write, for --with.")],
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Estimates the inertia and the modes' frequencies from a run's measurements."""
+    from ground.calibration import estimate
+    from ground.calibration.overlay import NOT_EXCITED, overlay_text
+    from hil.output import check_file, write_text
+    from hil.received import manoeuvres
+    from hil.run_folder import Run
+
+    flown = Run(run)
+    check_file(out, force)
+    model = flown.scenario.model_spacecraft
+    found = estimate.calibrate(manoeuvres(flown), model, flown.scenario.tick_s)
+    write_text(out, overlay_text(found, model), force)
+    quantities = (*found.inertia, *found.frequencies)
+    if as_json:
+        fit = {"seconds_used": found.seconds_used, "residual_nms": found.residual_nms}
+        print_json({"file": str(out), **fit, "estimates": [asdict(one) for one in quantities]})
+        return
+    print_table(
+        ("quantity", "unit", "model", "estimate", "one sigma"),
+        [
+            (one.name, one.unit, one.model, one.value, NOT_EXCITED if one.sigma is None else f"{one.sigma:.2g}")
+            for one in quantities
+        ],
+    )
+    say(f"\nFitted to {found.seconds_used:g} s of manoeuvres, leaving {found.residual_nms:.2g} N m s rms.")
+    say(f"Fly with it: gyroscan run SCENARIO --with {out}")
