@@ -36,17 +36,25 @@ class _Target(Table):
     exposure_factor: Annotated[Real, Field(ge=1)] = 1.0
     control_period_s: Positive | None = None
 
+
+class _FileTarget(_Target):
+    """May come from a file, of which `feature` picks the features with that name."""
+
+    file: str | None = None
+    feature: str | None = None
+
     def _one_of(self, *keys: str) -> None:
         if sum(getattr(self, key) is not None for key in keys) != 1:
             raise ValueError(f"give exactly one of {', '.join(keys)}")
+        if self.feature is not None and self.file is None:
+            raise ValueError("feature picks from a file, so it needs file")
 
 
-class Point(_Target):
+class Point(_FileTarget):
     """One place, or every point of a file. Each gets a scan of `length_km`."""
 
     kind: Literal["point"] = "point"
     center: Place | None = None
-    file: str | None = None
     length_km: Annotated[_Extent, Field(le=200)] = 10.0
 
     @model_validator(mode="after")
@@ -72,7 +80,7 @@ class Strip(_Target):
         return value
 
 
-class Area(_Target):
+class Area(_FileTarget):
     """A rectangle, a ring of vertices, or the polygons of a file. Scans run along `azimuth_deg`."""
 
     kind: Literal["area"] = "area"
@@ -80,7 +88,6 @@ class Area(_Target):
     length_km: _Extent | None = None
     width_km: _Extent | None = None
     vertices: Annotated[tuple[Place, ...], Field(min_length=3)] | None = None
-    file: str | None = None
     azimuth_deg: _Azimuth | None = None
     overlap_percent: _Overlap = 5.0
 
@@ -92,12 +99,11 @@ class Area(_Target):
         return self
 
 
-class Corridor(_Target):
+class Corridor(_FileTarget):
     """A line of vertices, or the lines of a file. `width_km` about the line is kept inside the swath."""
 
     kind: Literal["corridor"] = "corridor"
     vertices: Annotated[tuple[Place, ...], Field(min_length=2)] | None = None
-    file: str | None = None
     width_km: Annotated[NonNegative, Field(le=500)] = 0.0
     overlap_percent: _Overlap = 5.0
 
@@ -123,22 +129,29 @@ def outline(target: Target, plan: Plan | None = None) -> "Shape":
 
 
 def oriented_outline(target: Target, orbit_azimuth_deg: float) -> "Shape":
+    """Gives the same object again for as long as the target's file is unchanged."""
+    path = None if isinstance(target, Strip) or target.file is None else Path(target.file)
+    return _outline(target, orbit_azimuth_deg, path.stat().st_mtime_ns if path and path.is_file() else 0)
+
+
+@lru_cache(maxsize=128)
+def _outline(target: Target, orbit_azimuth_deg: float, _changed_ns: int) -> "Shape":
     from ground.shape import Shape
 
     if isinstance(target, Strip):
         azimuth_deg = orbit_azimuth_deg if isinstance(target.direction, str) else target.direction
         distances_m = np.linspace(0, target.length_km * 1e3, _POINTS_PER_SIDE + 1)
-        return Shape(_rows(()), (_away(target.start, np.full_like(distances_m, azimuth_deg), distances_m),), ())
+        return Shape(lines=(_away(target.start, np.full_like(distances_m, azimuth_deg), distances_m),))
     if target.file is not None:
         return _from_file(target, Path(target.file))
     if isinstance(target, Point):
         assert target.center is not None
-        return Shape(_rows((target.center,)), (), ())
+        return Shape(_rows((target.center,)))
     if isinstance(target, Corridor):
-        return Shape(_rows(()), (_rows(target.vertices or ()),), ())
+        return Shape(lines=(_rows(target.vertices or ()),))
     if target.vertices is not None:
-        return Shape(_rows(()), (), ((_rows((*target.vertices, target.vertices[0])),),))
-    return Shape(_rows(()), (), ((_rectangle(target, orbit_azimuth_deg),),))
+        return Shape(polygons=((_rows((*target.vertices, target.vertices[0])),),))
+    return Shape(polygons=((_rectangle(target, orbit_azimuth_deg),),))
 
 
 def _rows(places: tuple[Place, ...]) -> Array:
@@ -163,30 +176,10 @@ def _rectangle(area: Area, orbit_azimuth_deg: float) -> Array:
 
 
 def _from_file(target: Point | Area | Corridor, path: Path) -> "Shape":
-    """The part of the file that suits the kind. A corridor with no lines to follow takes the polygons' rings."""
-    from ground.shape import Shape
+    from ground.readers.shapes import Kind, read_shape
 
-    whole = _read(path, path.stat().st_mtime_ns if path.is_file() else 0)
-    if isinstance(target, Point) and len(whole.points):
-        return Shape(whole.points, (), ())
-    if isinstance(target, Area) and whole.polygons:
-        return Shape(_rows(()), (), whole.polygons)
-    if isinstance(target, Corridor) and (whole.lines or whole.polygons):
-        return Shape(_rows(()), whole.lines or tuple(ring for rings in whole.polygons for ring in rings), ())
-    if not whole.lines and not whole.polygons and len(whole.points) >= 2 + isinstance(target, Area):
-        # A spreadsheet has only rows of points: they are the vertices, in order.
-        if isinstance(target, Corridor):
-            return Shape(_rows(()), (whole.points,), ())
-        return Shape(_rows(()), (), ((np.vstack([whole.points, whole.points[:1]]),),))
-    needed = {"point": "points", "area": "polygons", "corridor": "lines"}[target.kind]
-    raise InputError(
-        f"Target '{target.name}' has kind = \"{target.kind}\", which needs {needed}, but {path} holds "
-        f"{len(whole.points)} points, {len(whole.lines)} lines and {len(whole.polygons)} polygons."
-    )
-
-
-@lru_cache(maxsize=32)
-def _read(path: Path, _changed_ns: int) -> "Shape":
-    from ground.readers.shapes import read_shape
-
-    return read_shape(path)
+    kinds: dict[str, Kind] = {"point": "points", "area": "polygons", "corridor": "lines"}
+    try:
+        return read_shape(path, kinds[target.kind], target.feature)
+    except InputError as error:
+        raise InputError(f"Target '{target.name}': {error}") from None

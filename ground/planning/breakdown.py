@@ -1,0 +1,75 @@
+"""Breaks targets down into jobs."""
+
+import numpy as np
+import shapely
+
+from ground.geolocation import ARCSEC_RAD
+from ground.parts import cells, dimension_of, nearby_groups, on_ground
+from ground.planning.craft import Craft
+from ground.planning.jobs import Job
+from ground.planning.patch import Patch
+from ground.planning.region import RegionJob
+from ground.planning.singles import PointJob, StripJob
+from ground.shape import Shape
+from ground.targets import Area, Corridor, Point, Strip, Target, oriented_outline
+from sim.arrays import Array
+from sim.errors import InputError
+
+# Scans overshoot by this angle, which takes in pointing error, aberration and refraction.
+POINTING_MARGIN_RAD = 25 * ARCSEC_RAD
+
+# In swaths. Outlines are simplified by the first, so that the cost of planning does not grow with their vertices.
+_DETAIL = 0.003
+_CLUSTER = 0.5
+_WIDEST_MARGIN = 0.3
+
+
+def jobs_of(target: Target, orbit_azimuth_deg: float, craft: Craft, altitude_m: float) -> list[Job]:
+    if isinstance(target, Strip):
+        return [StripJob(np.array([target.start.lon_deg, target.start.lat_deg]), target.height_m, target)]
+    shape = oriented_outline(target, orbit_azimuth_deg)
+    swath_m = craft.swath_m(altitude_m)
+    margin_m = POINTING_MARGIN_RAD * altitude_m + _DETAIL * swath_m
+    if isinstance(target, Point):
+        return _point_jobs(target, shape.points, swath_m, margin_m)
+    patches = [_patch(target, group, swath_m, margin_m) for group in nearby_groups(shape)]
+    total = sum(patch.extent for patch in patches)
+    if total == 0:
+        what = "enclose no area" if isinstance(target, Area) else "are all in one place"
+        raise InputError(f"Target '{target.name}': its vertices {what}.")
+    heading = _heading(target, orbit_azimuth_deg)
+    return [RegionJob(patch, patch.extent / total, heading) for patch in patches if not patch.is_empty]
+
+
+def _point_jobs(target: Point, points_deg: Array, swath_m: float, margin_m: float) -> list[Job]:
+    """Points that are close enough to share a scan make one job."""
+    jobs: list[Job] = []
+    margin_m += min(target.length_km * 500, _CLUSTER * swath_m / 4)
+    for group in cells(on_ground(points_deg), _CLUSTER * swath_m):
+        share, places_deg = len(group) / len(points_deg), np.unique(points_deg[group], axis=0)
+        if len(places_deg) == 1:
+            jobs.append(PointJob(places_deg[0], target.height_m, target, share))
+        else:
+            plane = Shape(places_deg).plane
+            patch = Patch(target, plane, shapely.multipoints(plane.to_plane(places_deg)), 0, margin_m)
+            jobs.append(RegionJob(patch, share))
+    return jobs
+
+
+def _patch(target: Area | Corridor, shape: Shape, swath_m: float, margin_m: float) -> Patch:
+    geometry, dimension = shape.geometry_in(shape.plane), dimension_of(shape)
+    if dimension == 1:
+        geometry = shapely.line_merge(geometry)
+    geometry = shapely.make_valid(shapely.simplify(geometry, _DETAIL * swath_m), method="structure")
+    half_width_m = target.width_km * 500 if isinstance(target, Corridor) else 0.0
+    if half_width_m > _WIDEST_MARGIN * swath_m:
+        # Too wide for one scan to follow, so it is an area.
+        geometry, dimension, half_width_m = geometry.buffer(1.005 * half_width_m), 2, 0.0
+    return Patch(target, shape.plane, geometry, dimension, margin_m + half_width_m).holding(geometry)
+
+
+def _heading(target: Area | Corridor, orbit_azimuth_deg: float) -> Array | None:
+    if isinstance(target, Corridor) or (target.azimuth_deg is None and target.center is None):
+        return None
+    azimuth_rad = np.radians(orbit_azimuth_deg if target.azimuth_deg is None else target.azimuth_deg)
+    return np.array([np.sin(azimuth_rad), np.cos(azimuth_rad)])

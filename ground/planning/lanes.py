@@ -1,0 +1,152 @@
+"""Covers a patch with parallel geodesic scans, each laid against what is left and trimmed to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ground.parts import WGS84
+from ground.planning.craft import Obstacle
+from ground.planning.curves import Curve, geodesic
+from ground.planning.jobs import Visit
+from ground.planning.leg import Errand, Leg, add_leg, ground_speed_m_s
+from ground.planning.patch import Patch, frame
+from ground.planning.timeline import Timeline
+from sim.arrays import Array
+
+# In swaths: how far a lane reaches beyond what it must, sideways and at its ends.
+_SIDE_SLACK, _END_SLACK = 0.008, 0.02
+_PLACINGS = 4
+_SKIPS = 3
+# About what it costs to break off a scan and begin another.
+_BREAK_S = 10.0
+
+
+@dataclass(frozen=True)
+class _Swath:
+    """In a lane's axes: the least reach to either side, and the detector line's slant dx/dy at either end."""
+
+    near_m: float
+    far_m: float
+    slants: tuple[float, float] = (0.0, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Lanes:
+    """The rows of `axes` are x, along the lanes, and y, towards which the work proceeds."""
+
+    axes: Array
+
+    def next_leg(self, patch: Patch, timeline: Timeline, visit: Visit) -> Leg:
+        """A lane at the rim of the cone may be out of reach while those behind it are not."""
+        for _ in range(_SKIPS):
+            try:
+                return self._settled(patch, timeline, visit)
+            except Obstacle:
+                lowest_m = (patch.vertices_m @ self.axes[1]).min()
+                patch = patch.without(self._band(patch, lowest_m + _nadir_swath_m(patch, visit)))
+                if patch.is_empty:
+                    raise
+        return self._settled(patch, timeline, visit)
+
+    def _settled(self, patch: Patch, timeline: Timeline, visit: Visit) -> Leg:
+        """The swath depends on when the lane is scanned, and that on where it lies."""
+        width_m = _nadir_swath_m(patch, visit)
+        slack_m = width_m * np.array([_END_SLACK, _END_SLACK, _SIDE_SLACK])
+        lane_m = self._placed(patch, _Swath(width_m / 2, width_m / 2), slack_m, visit)
+        ways = [0, 1]
+        for _ in range(_PLACINGS):
+            curve = self._curve(patch, lane_m)
+            curves = [curve.reversed() if way else curve for way in ways]
+            leg = add_leg(timeline, visit.flyover, Errand(patch.target, curves, visit.first_s, visit.last_s, True))
+            ways = [ways[leg.choice]]
+            better_m = self._placed(patch, self._swath(patch, leg, lane_m[2]), slack_m, visit)
+            if (np.abs(better_m - lane_m) < 0.9 * slack_m).all():
+                break
+            lane_m = better_m
+        return leg
+
+    def _placed(self, patch: Patch, swath: _Swath, slack_m: Array, visit: Visit) -> Array:
+        """The lane's least x, greatest x, and y."""
+        near_m, far_m = swath.near_m - patch.margin_m, swath.far_m - patch.margin_m
+        if min(near_m, far_m) < 2 * slack_m[2]:
+            raise Obstacle("the camera's swath is too narrow for the margins of a scan")
+        lowest_m = (patch.vertices_m @ self.axes[1]).min()
+        middle_m = lowest_m + near_m - slack_m[2]
+        gap_m = _BREAK_S * ground_speed_m_s(visit.flyover.craft, patch.target, visit.altitude_m)
+        x_m, y_m = self._first_stretch(patch.within(self._band(patch, middle_m + far_m)), gap_m).T
+        # A lane with width to spare is centred on what it takes.
+        middle_m = min(middle_m, (lowest_m + y_m.max() + near_m - far_m) / 2)
+        low_m, high_m = (x_m - slant * (y_m - middle_m) for slant in swath.slants)
+        beyond_m = slack_m[0] + 1.2 * patch.margin_m
+        return np.array([low_m.min() - beyond_m, max(high_m.max(), low_m.min()) + beyond_m, middle_m])
+
+    def _band(self, patch: Patch, highest_m: float) -> shapely.Polygon:
+        flat_m = patch.vertices_m @ self.axes.T
+        (left, bottom), right = flat_m.min(axis=0) - 1e3, flat_m[:, 0].max() + 1e3
+        return shapely.Polygon(
+            np.array([[left, bottom], [right, bottom], [right, highest_m], [left, highest_m]]) @ self.axes
+        )
+
+    def _first_stretch(self, band: Patch, gap_m: float) -> Array:
+        """The vertices, in the lanes' axes, of the parts that no long gap separates from the lowest one."""
+        flat_m, owners = shapely.get_coordinates(band.parts, return_index=True)
+        flat_m = flat_m @ self.axes.T
+        firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+        lows_m, highs_m = np.minimum.reduceat(flat_m[:, 0], firsts), np.maximum.reduceat(flat_m[:, 0], firsts)
+        order = np.argsort(lows_m, kind="stable")
+        stretches = np.zeros(len(order), dtype=int)
+        stretches[order[1:]] = np.cumsum(lows_m[order[1:]] > np.maximum.accumulate(highs_m[order])[:-1] + gap_m)
+        return np.asarray(flat_m[stretches[owners] == stretches[owners[flat_m[:, 1].argmin()]]])
+
+    def _curve(self, patch: Patch, lane_m: Array) -> Curve:
+        start_deg, end_deg = patch.plane.to_lonlat(lane_m[[[0, 2], [1, 2]]] @ self.axes)
+        heading_deg, _, length_m = WGS84.inv(*start_deg, *end_deg)
+        return geodesic(start_deg, heading_deg, 0.0, length_m, patch.target.height_m)
+
+    def _swath(self, patch: Patch, leg: Leg, middle_m: float) -> _Swath:
+        edges_m = patch.edges_m(leg) @ self.axes.T
+        if not np.isfinite(edges_m).all():
+            raise Obstacle("an end of the detector line would miss the Earth")
+        near_m, far_m = np.sort(edges_m[..., 1], axis=0)
+        dx_m, dy_m = (edges_m[1] - edges_m[0]).T
+        slants = dx_m / dy_m if edges_m[0, 0, 0] < edges_m[0, -1, 0] else (dx_m / dy_m)[::-1]
+        return _Swath(middle_m - near_m.max(), far_m.min() - middle_m, (slants[0], slants[-1]))
+
+
+def _nadir_swath_m(patch: Patch, visit: Visit) -> float:
+    return patch.useful_width * visit.flyover.craft.swath_m(visit.altitude_m - patch.target.height_m)
+
+
+def lanes_along(heading: Array) -> list[Lanes]:
+    """From either side."""
+    return [Lanes(frame(heading) * [[1], [side]]) for side in (1, -1)]
+
+
+def rough_time_s(patch: Patch, heading: Array, visit: Visit) -> float:
+    """To cover the patch with lanes along a heading."""
+    craft, width_m = visit.flyover.craft, 1.1 * _nadir_swath_m(patch, visit)
+    outline_m = shapely.get_coordinates(shapely.segmentize(patch.geometry, width_m / 2))
+    x_m, y_m = frame(heading) @ outline_m.T
+    lanes = ((y_m - y_m.min()) // width_m).astype(int)
+    lows_m, highs_m = np.full(lanes.max() + 1, np.inf), np.full(lanes.max() + 1, -np.inf)
+    np.minimum.at(lows_m, lanes, x_m)
+    np.maximum.at(highs_m, lanes, x_m)
+    lengths_m = (highs_m - lows_m)[highs_m >= lows_m]
+    scanning_s = lengths_m.sum() / ground_speed_m_s(craft, patch.target, 1.1 * visit.altitude_m)
+    turn_s = craft.rough_slew_s(width_m / visit.altitude_m, craft.rate_rad_s) + 1
+    return float(scanning_s + (len(lengths_m) - 1) * turn_s)
+
+
+def quickest_heading(patch: Patch, track: Array, visit: Visit) -> Array:
+    """Of the sides of the patch's tightest box and every 15 deg, counting a part of the yaw that it takes."""
+    corners_m = shapely.get_coordinates(shapely.oriented_envelope(patch.geometry))
+    sides = [side for side in np.diff(corners_m, axis=0)[:2] if side.any()]
+    turns_rad = np.radians(np.arange(0, 180, 15))
+    headings = [*(np.column_stack([np.cos(turns_rad), np.sin(turns_rad)]) @ frame(track)), *sides]
+
+    def cost_s(heading: Array) -> float:
+        yaw_rad = np.arccos(min(abs(frame(heading)[0] @ frame(track)[0]), 1))
+        return rough_time_s(patch, heading, visit) + 0.3 * yaw_rad / visit.flyover.craft.rate_rad_s
+
+    return np.asarray(min(headings, key=cost_s))

@@ -1,0 +1,111 @@
+"""Ground that is still to be scanned, on a flat map: polygons, lines or points alike."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ground.geolocation import lon_lat_deg, meet_ellipsoid
+from ground.planning.flyover import LOWEST_ELEVATION_RAD
+from ground.planning.jobs import Visit
+from ground.planning.leg import Leg
+from ground.planning.pieces import size
+from ground.shape import LocalPlane
+from ground.targets import Area, Corridor, Point
+from sim.arrays import Array, unit
+from sim.frames import EARTH_RADIUS_M
+
+Geometry = Any
+
+_MULTIPLE = (shapely.MultiPoint, shapely.MultiLineString, shapely.MultiPolygon)
+# By dimension, in metres: less than this is rounding, not ground.
+_CRUMB = (0.5, 1e-3, 1e-3)
+_REACH_MARGIN_RAD = np.radians(0.6)
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """A place counts as scanned once it lies `margin_m` inside a footprint that is narrowed by the overlap."""
+
+    target: Point | Area | Corridor
+    plane: LocalPlane
+    geometry: Geometry
+    dimension: int
+    margin_m: float
+
+    @property
+    def is_empty(self) -> bool:
+        return bool(self.geometry.is_empty)
+
+    @property
+    def useful_width(self) -> float:
+        """The share of the detector line that counts."""
+        return 1.0 if isinstance(self.target, Point) else 1 - self.target.overlap_percent / 100
+
+    @cached_property
+    def parts(self) -> Any:
+        return shapely.get_parts(self.geometry)
+
+    @cached_property
+    def vertices_m(self) -> Array:
+        return np.asarray(shapely.get_coordinates(self.geometry))
+
+    @cached_property
+    def extent(self) -> float:
+        """A count, a length or an area."""
+        return float(_extents(self.parts, self.dimension).sum())
+
+    def holding(self, geometry: Geometry) -> "Patch":
+        parts = shapely.get_parts(shapely.get_parts(geometry))
+        kept = parts[_extents(parts, self.dimension) > _CRUMB[self.dimension]]
+        return replace(self, geometry=_MULTIPLE[self.dimension](list(kept)))
+
+    def within(self, area: Geometry) -> "Patch":
+        return self if area.covers(self.geometry) else self.holding(self.geometry.intersection(area))
+
+    def without(self, area: Geometry) -> "Patch":
+        return self.holding(self.geometry.difference(area))
+
+    def on_map(self, ground_m: Array) -> Array:
+        return self.plane.to_plane(lon_lat_deg(ground_m))
+
+    def edges_m(self, leg: Leg) -> Array:
+        """The two sides of the useful part of a leg's footprint, on the map."""
+        return self.on_map(leg.ground_m([-self.useful_width, self.useful_width], self.target.height_m))
+
+    def after(self, leg: Leg) -> "Patch":
+        left, right = self.edges_m(leg)
+        ring = np.vstack([left, right[::-1]])
+        swept = shapely.make_valid(shapely.Polygon(ring[np.isfinite(ring).all(axis=1)]), method="structure")
+        return self.without(swept.buffer(-self.margin_m, join_style="mitre"))
+
+    def in_reach(self, visit: Visit, from_s: float) -> "Patch":
+        """The part that the cone still passes over in daylight."""
+        flyover, craft = visit.flyover, visit.flyover.craft
+        if from_s >= visit.last_s:
+            return self.holding(shapely.Point())
+        t_s = np.linspace(max(from_s, visit.first_s), visit.last_s, 8)[:, None]
+        position_m, velocity_m_s = flyover.satellite.with_slope(t_s)
+        down = -unit(position_m)
+        right = unit(np.cross(down, velocity_m_s))
+        horizon_rad = np.arcsin(0.995 * EARTH_RADIUS_M / size(position_m).max() * np.cos(LOWEST_ELEVATION_RAD))
+        cone_rad = min(craft.off_nadir_rad, horizon_rad)
+        cone_rad -= min(_REACH_MARGIN_RAD, cone_rad / 4)
+        around = np.linspace(0, 2 * np.pi, 32, endpoint=False)[:, None]
+        rays = down + np.tan(cone_rad) * (np.cos(around) * right + np.sin(around) * np.cross(right, down))
+        rims_m = meet_ellipsoid(position_m, rays, self.target.height_m)
+        lit = flyover.sun_elevation_rad(t_s, rims_m) >= craft.sun_elevation_rad + np.radians(0.1)
+        return self.within(shapely.multipoints(self.on_map(rims_m[lit])).convex_hull)
+
+
+def _extents(parts: Any, dimension: int) -> Array:
+    measure = (shapely.get_num_coordinates, shapely.length, shapely.area)[dimension]
+    return np.where(shapely.get_dimensions(parts) == dimension, measure(parts), 0.0)
+
+
+def frame(heading: Array) -> Array:
+    """Rows: a unit direction on the map, and the direction to its left."""
+    x, y = unit(heading)
+    return np.array([[x, y], [-y, x]])

@@ -1,0 +1,99 @@
+"""Covers lines with scans that follow them, smoothed as far as the swath allows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ground.parts import on_ground
+from ground.planning.craft import Obstacle
+from ground.planning.curves import Curve, fit_path, fitting_nodes
+from ground.planning.jobs import Visit
+from ground.planning.leg import SETTLE_S, Errand, Leg, add_leg, ground_speed_m_s, line_rate_hz
+from ground.planning.patch import Patch
+from ground.planning.pieces import size
+from ground.planning.timeline import Timeline
+from ground.planning.tube import Axis, fit_axis
+from sim.arrays import Array
+
+# In half widths of the tube: the spacing of the points that stand for a line, and the longest gap scanned across.
+_SPACING, _LONGEST_GAP = 0.15, 4.0
+# In altitudes. Longer curves would outlast a pass, and lose detail to the polynomial's degree.
+_LONGEST_CURVE = 1.2
+_YAW_SHARE = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Winding:
+    """Begins at the end that lies furthest against `heading`.
+
+    A bend that would slow the scan below `least_pace` of its line rate ends it instead.
+    """
+
+    heading: Array
+    least_pace: float
+
+    def next_leg(self, patch: Patch, timeline: Timeline, visit: Visit) -> Leg:
+        craft = visit.flyover.craft
+        half_width_m = tube_half_width_m(patch, visit)
+        run_on_m = (SETTLE_S + 1.5) * ground_speed_m_s(craft, patch.target, 1.5 * visit.altitude_m)
+        chain_m = _chained(patch, self.heading, half_width_m, _LONGEST_CURVE * visit.altitude_m)
+        pace = max(self.least_pace, 1.2 * craft.camera.line_rate_hz[0] / line_rate_hz(craft, patch.target))
+        sharpest_per_m = (
+            _YAW_SHARE * craft.rate_rad_s / (pace * ground_speed_m_s(craft, patch.target, visit.altitude_m))
+        )
+        slant = np.tan(craft.off_nadir_rad) ** 2 * 0.7
+
+        def fitted(count: int) -> Axis | None:
+            axis = fit_axis(chain_m[:count], half_width_m, min(slant, 1.0), run_on_m)
+            return axis if axis and axis.curvature_per_m <= sharpest_per_m else None
+
+        good, bad, axis = len(chain_m), len(chain_m) + 1, fitted(len(chain_m))
+        if axis is None:
+            good, bad = 1, good
+        while bad - good > max(1, good // 40):
+            trial = fitted((good + bad) // 2)
+            good, bad, axis = ((good + bad) // 2, bad, trial) if trial else (good, (good + bad) // 2, axis)
+        if axis is None:
+            raise Obstacle("it bends too sharply for limits.rate_deg_s")
+        curve = _curve(patch, axis, run_on_m)
+        errand = Errand(patch.target, [curve, curve.reversed()], visit.first_s, visit.last_s, divisible=True)
+        return add_leg(timeline, visit.flyover, errand)
+
+
+def tube_half_width_m(patch: Patch, visit: Visit) -> float:
+    """How far a line may lie from the scan's curve."""
+    swath_m = visit.flyover.craft.swath_m(visit.altitude_m - patch.target.height_m)
+    return 0.98 * patch.useful_width * swath_m / 2 - patch.margin_m
+
+
+def _chained(patch: Patch, heading: Array, half_width_m: float, longest_m: float) -> Array:
+    """Points along the lines, going from the end of each to the nearest end of another, up to a long gap."""
+    merged = shapely.segmentize(shapely.line_merge(patch.geometry), _SPACING * half_width_m)
+    lines = [_opened(shapely.get_coordinates(part), heading) for part in shapely.get_parts(merged)]
+    ends_m = np.array([line[[0, -1]] for line in lines])
+    distances_m, chain = ends_m @ heading, []
+    while not chain or distances_m.min() < _LONGEST_GAP * half_width_m:
+        index, end = np.unravel_index(distances_m.argmin(), distances_m.shape)
+        chain.append(lines[index][::-1] if end else lines[index])
+        ends_m[index] = np.inf
+        distances_m = size(ends_m - chain[-1][-1])
+    points_m = np.vstack(chain)
+    return np.asarray(points_m[np.maximum.accumulate(size(points_m - points_m[0])) <= longest_m])
+
+
+def _opened(line_m: Array, heading: Array) -> Array:
+    """A closed line is cut at its rearmost vertex, so that no side of it is scanned in two halves."""
+    if (line_m[0] != line_m[-1]).any():
+        return line_m
+    cut = int((line_m @ heading).argmin())
+    return np.vstack([line_m[cut:-1], line_m[: cut + 1]])
+
+
+def _curve(patch: Patch, axis: Axis, run_on_m: float) -> Curve:
+    beyond_m = 2 * patch.margin_m
+    length_m = axis.last_m - axis.first_m + 2 * beyond_m
+    span = -run_on_m, length_m + run_on_m
+    x_m = axis.first_m - beyond_m + fitting_nodes(*span, degree=max(axis.height.degree() + 2, 8))
+    ground_m = on_ground(patch.plane.to_lonlat(axis.on_map(x_m)), patch.target.height_m)
+    return Curve(fit_path(*span, ground_m), length_m, winding=True)
