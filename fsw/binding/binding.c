@@ -1,0 +1,167 @@
+#include "binding.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+#include "../core/link/link.h"
+
+struct gs_host {
+    gs_core core;
+    gs_link link;
+    uint8_t *output;
+    size_t used, room;
+    bool out_of_memory;
+};
+
+static uint32_t timer(void) {
+    return (uint32_t)clock();
+}
+
+static void power_on(gs_host *host, bool by_watchdog) {
+    const gs_board board = {"native", CLOCKS_PER_SEC, by_watchdog, timer, NULL};
+    gs_core_init(&host->core);
+    gs_link_init(&host->link, &board);
+}
+
+static bool make_room(gs_host *host, size_t size) {
+    if (host->room - host->used < size) {
+        const size_t room = 2U * (host->used + size);
+        uint8_t *grown = realloc(host->output, room);
+        if (grown == NULL) {
+            host->out_of_memory = true;
+            return false;
+        }
+        host->output = grown;
+        host->room = room;
+    }
+    return true;
+}
+
+static void keep_telemetry(gs_host *host) {
+    if (host->core.services.telemetry.used > 0U && make_room(host, GS_QUEUE_BYTES)) {
+        host->used += gs_core_telemetry(&host->core, &host->output[host->used], GS_QUEUE_BYTES);
+    }
+}
+
+static void take(const double **row, double *into, size_t size) {
+    memcpy(into, *row, size);
+    *row += size / sizeof(double);
+}
+
+static void give(double **row, const double *from, size_t size) {
+    memcpy(*row, from, size);
+    *row += size / sizeof(double);
+}
+
+static gs_sensors sensors_of(const double *row) {
+    gs_sensors sensors;
+    sensors.tick = (uint32_t)*row++;
+    sensors.valid = (uint8_t)*row++;
+    take(&row, sensors.attitude, sizeof sensors.attitude);
+    take(&row, sensors.rate_body_rad_s, sizeof sensors.rate_body_rad_s);
+    take(&row, sensors.gimbal_rad, sizeof sensors.gimbal_rad);
+    take(&row, sensors.field_body_t, sizeof sensors.field_body_t);
+    take(&row, sensors.position_gcrs_m, sizeof sensors.position_gcrs_m);
+    take(&row, sensors.velocity_gcrs_m_s, sizeof sensors.velocity_gcrs_m_s);
+    return sensors;
+}
+
+gs_host *gs_host_new(void) {
+    gs_host *host = calloc(1U, sizeof *host);
+    if (host == NULL || !make_room(host, GS_QUEUE_BYTES)) {
+        free(host);
+        return NULL;
+    }
+    power_on(host, false);
+    return host;
+}
+
+void gs_host_free(gs_host *host) {
+    free(host->output);
+    free(host);
+}
+
+void gs_host_telecommand(gs_host *host, const uint8_t *packet, size_t size) {
+    gs_core_telecommand(&host->core, packet, size);
+    keep_telemetry(host);
+}
+
+void gs_host_step(void *host, const double *sensor_row, double *actuator_row) {
+    gs_host *own = host;
+    const gs_sensors sensors = sensors_of(sensor_row);
+    gs_actuators actuators;
+    gs_core_step(&own->core, &sensors, &actuators);
+    give(&actuator_row, actuators.gimbal_rate_rad_s, sizeof actuators.gimbal_rate_rad_s);
+    give(&actuator_row, actuators.dipole_a_m2, sizeof actuators.dipole_a_m2);
+    *actuator_row++ = actuators.imaging;
+    *actuator_row++ = actuators.mode;
+    give(&actuator_row, actuators.reference, sizeof actuators.reference);
+    give(&actuator_row, actuators.reference_rate_rad_s, sizeof actuators.reference_rate_rad_s);
+    *actuator_row = actuators.torque_shortfall_nm;
+    keep_telemetry(own);
+}
+
+const uint8_t *gs_host_output(gs_host *host, size_t *size) {
+    *size = host->used;
+    host->used = 0U;
+    return host->out_of_memory ? NULL : host->output;
+}
+
+uint32_t gs_host_parameter_loads(const gs_host *host) {
+    return host->core.services.stores.parameter_loads;
+}
+
+uint32_t gs_host_plan_loads(const gs_host *host) {
+    return host->core.services.stores.plan_loads;
+}
+
+double gs_host_parameter(const gs_host *host, uint16_t id) {
+    double value = NAN;
+    gs_parameter_get(&host->core.services.stores, id, &value);
+    return value;
+}
+
+int gs_host_piece_count(const gs_host *host) {
+    return gs_active_plan(&host->core.services.stores)->count;
+}
+
+void gs_host_piece(const gs_host *host, int index, double *row) {
+    const gs_piece *piece = &gs_active_plan(&host->core.services.stores)->pieces[index];
+    *row++ = piece->start_tick;
+    *row++ = piece->ticks;
+    *row++ = piece->imaging;
+    *row++ = piece->control_ticks;
+    give(&row, piece->base, sizeof piece->base);
+    give(&row, piece->coefficients, sizeof piece->coefficients);
+}
+
+void gs_host_raise(gs_host *host, uint16_t event, double expected, double actual) {
+    gs_raise(&host->core.services.events, event, expected, actual);
+}
+
+void gs_host_publish(gs_host *host, const double *sensor_row, const double *actuator_row) {
+    const gs_sensors sensors = sensors_of(sensor_row);
+    gs_actuators actuators;
+    take(&actuator_row, actuators.gimbal_rate_rad_s, sizeof actuators.gimbal_rate_rad_s);
+    take(&actuator_row, actuators.dipole_a_m2, sizeof actuators.dipole_a_m2);
+    actuators.imaging = *actuator_row++ != 0.0 ? 1U : 0U;
+    actuators.mode = (uint8_t)gs_clamp(*actuator_row++, 0.0, UINT8_MAX);
+    take(&actuator_row, actuators.reference, sizeof actuators.reference);
+    take(&actuator_row, actuators.reference_rate_rad_s, sizeof actuators.reference_rate_rad_s);
+    actuators.torque_shortfall_nm = *actuator_row;
+    gs_services_publish(&host->core.services, &sensors, &actuators);
+    keep_telemetry(host);
+}
+
+void gs_host_receive(gs_host *host, const uint8_t *bytes, size_t size) {
+    for (size_t i = 0; i < size; i++) {
+        const gs_arrival arrival = gs_deframe(&host->link.deframer, bytes[i]);
+        const gs_answer answer = gs_link_answer(&host->link, &host->core, arrival);
+        if (answer.reset || answer.hang) {
+            power_on(host, answer.hang);
+        } else if (answer.size > 0U && make_room(host, answer.size)) {
+            memcpy(&host->output[host->used], answer.bytes, answer.size);
+            host->used += answer.size;
+        }
+    }
+}

@@ -1,0 +1,27 @@
+/* What Python sees of the flight core. Rows of doubles are laid out as in fsw/interface.py. */
+#include <stddef.h>
+#include <stdint.h>
+
+/* A core, with a buffer on the host that grows to hold its output. */
+typedef struct gs_host gs_host;
+
+gs_host *gs_host_new(void);
+void gs_host_free(gs_host *host);
+
+void gs_host_telecommand(gs_host *host, const uint8_t *packet, size_t size);
+void gs_host_step(void *host, const double *sensor_row, double *actuator_row);
+/* Empties the buffer. The bytes last until the next call. NULL means that memory ran out. */
+const uint8_t *gs_host_output(gs_host *host, size_t *size);
+
+/* For a controller in Python, which uses the services without the laws. */
+uint32_t gs_host_parameter_loads(const gs_host *host);
+uint32_t gs_host_plan_loads(const gs_host *host);
+double gs_host_parameter(const gs_host *host, uint16_t id);
+int gs_host_piece_count(const gs_host *host);
+/* Start, length, imaging, control period, base, coefficients. */
+void gs_host_piece(const gs_host *host, int index, double *row);
+void gs_host_raise(gs_host *host, uint16_t event, double expected, double actual);
+void gs_host_publish(gs_host *host, const double *sensor_row, const double *actuator_row);
+
+/* For a board in memory: the output is then the link's frames. */
+void gs_host_receive(gs_host *host, const uint8_t *bytes, size_t size);

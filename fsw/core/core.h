@@ -1,0 +1,21 @@
+/* The flight core and its three doors. The caller owns all of its state. */
+#ifndef GS_CORE_H
+#define GS_CORE_H
+
+#include "laws/laws.h"
+#include "services.h"
+
+typedef struct {
+    gs_services services;
+    gs_laws laws;
+} gs_core;
+
+/* Power-on: the table's parameters and no plan, so that it holds nadir. */
+void gs_core_init(gs_core *core);
+
+void gs_core_telecommand(gs_core *core, const uint8_t *packet, size_t size);
+void gs_core_step(gs_core *core, const gs_sensors *sensors, gs_actuators *actuators);
+/* Moves out as many whole packets as fit, and returns the number of bytes. GS_QUEUE_BYTES always take all. */
+size_t gs_core_telemetry(gs_core *core, uint8_t *into, size_t room);
+
+#endif

@@ -1,0 +1,126 @@
+#include "link.h"
+
+/* `gyroscan firmware` defines it as a hash of the core's source. */
+#ifndef GS_BUILD
+#define GS_BUILD 0U
+#endif
+
+#define HALF_THE_SEQUENCES 0x8000U
+
+void gs_link_init(gs_link *link, const gs_board *board) {
+    memset(link, 0, sizeof *link);
+    link->board = *board;
+}
+
+static gs_answer sending(const uint8_t *bytes, size_t size) {
+    const gs_answer answer = {bytes, size, false, false};
+    return answer;
+}
+
+static size_t frame_draft(gs_link *link, uint8_t kind, uint16_t sequence, size_t body_size, uint8_t *into) {
+    const gs_head head = {kind, sequence};
+    gs_write_head(link->draft, &head);
+    return gs_frame(link->draft, GS_HEAD_BYTES + body_size, into);
+}
+
+/* A notice leaves the last reply in memory. */
+static gs_answer notice(gs_link *link, uint8_t kind, uint16_t sequence) {
+    return sending(link->notice, frame_draft(link, kind, sequence, 0U, link->notice));
+}
+
+static gs_answer drop(gs_link *link) {
+    link->frames_dropped++;
+    return notice(link, GS_FRAME_DAMAGED, 0U);
+}
+
+static gs_answer reply(gs_link *link, uint8_t kind, uint16_t sequence, size_t body_size) {
+    link->sequence = sequence;
+    link->reply_size = frame_draft(link, kind, sequence, body_size, link->reply);
+    return sending(link->reply, link->reply_size);
+}
+
+/* After `used` bytes of the body come a byte that says whether more telemetry waits, and whole packets. */
+static gs_answer reply_with_telemetry(gs_link *link, gs_core *core, uint8_t kind, uint16_t sequence,
+                                      size_t used) {
+    uint8_t *more = &link->draft[GS_HEAD_BYTES + used];
+    const size_t size = gs_core_telemetry(core, more + 1, GS_MOST_CONTENT_BYTES - GS_HEAD_BYTES - used - 1U);
+    *more = core->services.telemetry.used > 0U ? 1U : 0U;
+    return reply(link, kind, sequence, used + 1U + size);
+}
+
+/* A bench of another version is told ours, and nothing else happens. */
+static gs_answer greet(gs_link *link, gs_core *core, uint16_t sequence, const uint8_t *body, size_t size) {
+    gs_hello hello = {0U, 0U};
+    link->greeted =
+        size == GS_HELLO_BYTES && gs_read_hello(body, &hello) && hello.version == GS_PROTOCOL_VERSION;
+    if (link->greeted && hello.restart != 0U) {
+        gs_core_init(core);
+        link->frames_dropped = 0U;
+    }
+    const gs_board *board = &link->board;
+    gs_welcome welcome = {.version = GS_PROTOCOL_VERSION,
+                          .build = GS_BUILD,
+                          .plan_capacity = GS_PLAN_CAPACITY,
+                          .timer_hz = board->timer_hz,
+                          .by_watchdog = board->by_watchdog ? 1U : 0U,
+                          .parameter_loads = core->services.stores.parameter_loads,
+                          .frames_dropped = link->frames_dropped,
+                          .stack_bytes = board->stack_bytes != NULL ? board->stack_bytes() : 0U};
+    for (size_t i = 0; i < sizeof welcome.name && board->name[i] != '\0'; i++) {
+        welcome.name[i] = (uint8_t)board->name[i];
+    }
+    gs_write_welcome(&link->draft[GS_HEAD_BYTES], &welcome);
+    return reply(link, GS_FRAME_WELCOME, sequence, GS_WELCOME_BYTES);
+}
+
+static gs_answer step(gs_link *link, gs_core *core, uint16_t sequence, const uint8_t *body) {
+    gs_sensors sensors;
+    gs_actuators actuators;
+    gs_read_sensors(body, &sensors);
+    const uint32_t start = link->board.timer();
+    gs_core_step(core, &sensors, &actuators);
+    const gs_stepped stepped = {sensors.tick, link->board.timer() - start};
+    gs_write_stepped(&link->draft[GS_HEAD_BYTES], &stepped);
+    gs_write_actuators(&link->draft[GS_HEAD_BYTES + GS_STEPPED_BYTES], &actuators);
+    return reply_with_telemetry(link, core, GS_FRAME_STEPPED, sequence,
+                                GS_STEPPED_BYTES + GS_ACTUATORS_BYTES);
+}
+
+static gs_answer serve(gs_link *link, gs_core *core, const gs_head *head, const uint8_t *body, size_t size) {
+    if (head->kind == GS_FRAME_STEP && size == GS_SENSORS_BYTES) {
+        return step(link, core, head->sequence, body);
+    }
+    if (head->kind == GS_FRAME_COMMAND) {
+        gs_core_telecommand(core, body, size);
+    } else if (head->kind == GS_FRAME_RESET || head->kind == GS_FRAME_HANG) {
+        const gs_answer fault = {NULL, 0U, head->kind == GS_FRAME_RESET, head->kind == GS_FRAME_HANG};
+        return fault;
+    } else if (head->kind != GS_FRAME_POLL) {
+        return drop(link);
+    }
+    return reply_with_telemetry(link, core, GS_FRAME_TELEMETRY, head->sequence, 0U);
+}
+
+gs_answer gs_link_answer(gs_link *link, gs_core *core, gs_arrival arrival) {
+    if (arrival != GS_WHOLE_FRAME) {
+        return arrival == GS_DAMAGED_FRAME ? drop(link) : sending(NULL, 0U);
+    }
+    const uint8_t *body = &link->deframer.content[GS_HEAD_BYTES];
+    const size_t size = link->deframer.size - GS_HEAD_BYTES;
+    gs_head head;
+    gs_read_head(link->deframer.content, &head);
+    if (head.kind >= GS_FRAME_WELCOME) {
+        return sending(NULL, 0U); /* our own frame, which a terminal has echoed */
+    }
+    if (head.kind == GS_FRAME_HELLO) {
+        return greet(link, core, head.sequence, body, size);
+    }
+    if (!link->greeted) {
+        return notice(link, GS_FRAME_STRANGER, head.sequence);
+    }
+    const uint16_t ahead = (uint16_t)(head.sequence - link->sequence);
+    if (ahead == 0U) {
+        return sending(link->reply, link->reply_size);
+    }
+    return ahead < HALF_THE_SEQUENCES ? serve(link, core, &head, body, size) : sending(NULL, 0U);
+}

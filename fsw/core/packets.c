@@ -1,0 +1,382 @@
+/* Written by `python -m fsw.packets.generate` from the table in fsw/packets. Do not edit. */
+/* clang-format off */
+#include "packets.h"
+
+#include <stddef.h>
+
+#include "bytes.h"
+
+const gs_packet_row GS_TC_TABLE[GS_TC_KINDS] = {
+    {3, 5, 2, 0},
+    {3, 6, 2, 0},
+    {3, 27, 2, 0},
+    {3, 31, 4, 0},
+    {13, 9, 4, 256},
+    {13, 10, 4, 256},
+    {13, 11, 4, 256},
+    {17, 1, 0, 0},
+    {20, 1, 3, 0},
+    {20, 3, 11, 0},
+    {128, 1, 0, 0},
+};
+
+const gs_packet_row GS_TM_TABLE[GS_TM_KINDS] = {
+    {1, 1, 4, 0},
+    {1, 2, 24, 0},
+    {1, 3, 4, 0},
+    {1, 7, 4, 0},
+    {1, 8, 24, 0},
+    {3, 25, 220, 0},
+    {5, 1, 18, 0},
+    {5, 2, 18, 0},
+    {5, 3, 18, 0},
+    {5, 4, 18, 0},
+    {13, 16, 4, 0},
+    {17, 2, 0, 0},
+    {20, 2, 11, 0},
+};
+
+const gs_parameter_row GS_PARAMETER_TABLE[GS_PARAMETER_COUNT] = {
+    {1, offsetof(gs_parameters, tick_s), 1, false, 0.015625, 0.25},
+    {2, offsetof(gs_parameters, law), 1, true, 0.0, 1.0},
+    {3, offsetof(gs_parameters, control_ticks), 1, true, 1.0, 8.0},
+    {4, offsetof(gs_parameters, unloading_ticks), 1, true, 1.0, 7680.0},
+    {5, offsetof(gs_parameters, inertia_kg_m2), 9, false, -100000000.0, 100000000.0},
+    {6, offsetof(gs_parameters, rate_limit_rad_s), 1, false, 1e-06, 2.0},
+    {7, offsetof(gs_parameters, acceleration_limit_rad_s2), 1, false, 1e-08, 10.0},
+    {8, offsetof(gs_parameters, jerk_limit_rad_s3), 1, false, 1e-09, 100.0},
+    {9, offsetof(gs_parameters, mode_coupling), 18, false, -10000.0, 10000.0},
+    {10, offsetof(gs_parameters, mode_frequency_rad_s), 6, false, 0.0, 100.0},
+    {11, offsetof(gs_parameters, mode_damping), 6, false, 0.0, 0.999999},
+    {12, offsetof(gs_parameters, damper_inertia_kg_m2), 16, false, 0.0, 100000000.0},
+    {13, offsetof(gs_parameters, damper_rate_per_s), 16, false, 0.0, 1000000.0},
+    {14, offsetof(gs_parameters, bias_momentum_nms), 3, false, -1000000.0, 1000000.0},
+    {15, offsetof(gs_parameters, camera_attitude), 4, false, -1.0, 1.0},
+    {16, offsetof(gs_parameters, rotor_momentum_nms), 1, false, 1e-06, 1000000.0},
+    {17, offsetof(gs_parameters, gimbal_rate_rad_s), 1, false, 0.0001, 100.0},
+    {18, offsetof(gs_parameters, gimbal_acceleration_rad_s2), 1, false, 0.0001, 1000000000.0},
+    {19, offsetof(gs_parameters, servo_lag_s), 1, false, 0.0, 0.25},
+    {20, offsetof(gs_parameters, tuning_rho), 1, false, 0.0, 1.0},
+    {21, offsetof(gs_parameters, dipole_limit_a_m2), 1, false, 0.0, 1000000.0},
+    {22, offsetof(gs_parameters, unloading_gain_per_s), 1, false, 0.0, 1.0},
+    {23, offsetof(gs_parameters, unloading_dead_band_nms), 1, false, 0.0, 1000000.0},
+    {24, offsetof(gs_parameters, gyro_proportional_per_s2), 3, false, 0.0, 10000.0},
+    {25, offsetof(gs_parameters, gyro_derivative_per_s), 3, false, 1e-06, 1000.0},
+    {26, offsetof(gs_parameters, gyro_integral_per_s3), 3, false, 0.0, 1000000.0},
+    {27, offsetof(gs_parameters, gyro_filter_s), 3, false, 0.0, 1000.0},
+    {28, offsetof(gs_parameters, angle_proportional_per_s2), 3, false, 0.0, 10000.0},
+    {29, offsetof(gs_parameters, angle_derivative_per_s), 3, false, 1e-06, 1000.0},
+    {30, offsetof(gs_parameters, angle_integral_per_s3), 3, false, 0.0, 1000000.0},
+    {31, offsetof(gs_parameters, angle_filter_s), 3, false, 0.0, 1000.0},
+    {32, offsetof(gs_parameters, attitude_noise_rad), 1, false, 1e-10, 1.0},
+    {33, offsetof(gs_parameters, rate_noise_rad_s), 1, false, 1e-12, 1.0},
+    {34, offsetof(gs_parameters, rate_bias_rad_s), 1, false, 0.0, 1.0},
+    {35, offsetof(gs_parameters, attitude_gate_rad), 1, false, 1e-09, 2.0},
+    {36, offsetof(gs_parameters, rate_gate_rad_s), 1, false, 1e-12, 10.0},
+    {37, offsetof(gs_parameters, coast_limit_s), 1, false, 0.0, 1000000.0},
+    {38, offsetof(gs_parameters, error_limit_rad), 1, false, 1e-06, 1.0},
+    {39, offsetof(gs_parameters, stuck_travel_rad), 1, false, 1e-09, 10.0},
+    {40, offsetof(gs_parameters, acquire_acceleration_rad_s2), 1, false, 1e-09, 10.0},
+    {41, offsetof(gs_parameters, gyro_lead_s), 3, false, 0.0, 1000.0},
+    {42, offsetof(gs_parameters, angle_lead_s), 3, false, 0.0, 1000.0},
+    {43, offsetof(gs_parameters, park_gimbal_rad), 4, false, -7.0, 7.0},
+};
+
+const gs_event_row GS_EVENT_TABLE[GS_EVENT_KINDS] = {
+    {1, 1},
+    {2, 1},
+    {3, 1},
+    {4, 3},
+    {5, 4},
+    {6, 1},
+    {7, 1},
+    {8, 2},
+    {9, 2},
+    {10, 2},
+    {11, 2},
+    {12, 1},
+    {13, 3},
+    {14, 2},
+    {15, 2},
+    {16, 2},
+    {17, 2},
+    {18, 3},
+    {19, 1},
+    {20, 2},
+    {21, 2},
+    {22, 2},
+    {23, 4},
+    {24, 3},
+    {25, 3},
+    {26, 3},
+    {27, 2},
+    {64, 1},
+    {65, 1},
+    {66, 2},
+    {67, 2},
+    {68, 2},
+    {69, 2},
+    {80, 4},
+    {81, 3},
+    {82, 1},
+};
+
+const gs_parameters GS_POWER_ON_PARAMETERS = {
+    .tick_s = 0.125,
+    .law = 0.0,
+    .control_ticks = 1.0,
+    .unloading_ticks = 64.0,
+    .inertia_kg_m2 = {812.0, 0.0, 0.0, 0.0, 587.0, 0.0, 0.0, 0.0, 910.0},
+    .rate_limit_rad_s = 0.034906585,
+    .acceleration_limit_rad_s2 = 0.00872664626,
+    .jerk_limit_rad_s3 = 0.00698131701,
+    .mode_coupling = {7.0, 0.0, 1.5, 1.0, 1.0, 7.0, 0.0, 4.0, 0.5, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0},
+    .mode_frequency_rad_s = {6.28318531, 8.1681409, 13.1946891, 0.0, 0.0, 0.0},
+    .mode_damping = {0.005, 0.005, 0.005, 0.0, 0.0, 0.0},
+    .damper_inertia_kg_m2 = {0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0},
+    .damper_rate_per_s = {0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0},
+    .bias_momentum_nms = {0.0, 0.0, 0.0},
+    .camera_attitude = {0.7071067811865476, 0.7071067811865476, 0.0, 0.0},
+    .rotor_momentum_nms = 30.0,
+    .gimbal_rate_rad_s = 0.994837674,
+    .gimbal_acceleration_rad_s2 = 2.00712864,
+    .servo_lag_s = 0.02,
+    .tuning_rho = 0.9,
+    .dipole_limit_a_m2 = 100.0,
+    .unloading_gain_per_s = 0.002,
+    .unloading_dead_band_nms = 0.15,
+    .gyro_proportional_per_s2 = {1.85, 1.85, 0.736},
+    .gyro_derivative_per_s = {1.9, 1.9, 1.2},
+    .gyro_integral_per_s3 = {0.377, 0.377, 0.0946},
+    .gyro_filter_s = {0.0, 0.0, 0.125},
+    .angle_proportional_per_s2 = {0.398, 0.341, 0.293},
+    .angle_derivative_per_s = {0.694, 1.05, 0.758},
+    .angle_integral_per_s3 = {0.0377, 0.0299, 0.0238},
+    .angle_filter_s = {0.0, 0.0, 0.0},
+    .attitude_noise_rad = 4.84813681e-06,
+    .rate_noise_rad_s = 2.42406841e-07,
+    .rate_bias_rad_s = 4.84813681e-08,
+    .attitude_gate_rad = 7.27220522e-05,
+    .rate_gate_rad_s = 2.78897158e-05,
+    .coast_limit_s = 60.0,
+    .error_limit_rad = 0.00872664626,
+    .stuck_travel_rad = 0.001,
+    .acquire_acceleration_rad_s2 = 0.00436332313,
+    .gyro_lead_s = {0.125, 0.0, 0.0},
+    .angle_lead_s = {0.0, 0.0, 0.0},
+    .park_gimbal_rad = {0.893370923, -0.893370923, -0.677425404, -2.46416725},
+};
+
+bool gs_read_sensors(const uint8_t *at, gs_sensors *record) {
+    record->tick = gs_get_u32(&at);
+    record->valid = gs_get_u8(&at);
+    for (int i = 0; i < 4; i++) {
+        record->attitude[i] = gs_get_f64(&at);
+    }
+    for (int i = 0; i < 3; i++) {
+        record->rate_body_rad_s[i] = gs_get_f64(&at);
+    }
+    for (int i = 0; i < 4; i++) {
+        record->gimbal_rad[i] = gs_get_f64(&at);
+    }
+    for (int i = 0; i < 3; i++) {
+        record->field_body_t[i] = gs_get_f64(&at);
+    }
+    for (int i = 0; i < 3; i++) {
+        record->position_gcrs_m[i] = gs_get_f64(&at);
+    }
+    for (int i = 0; i < 3; i++) {
+        record->velocity_gcrs_m_s[i] = gs_get_f64(&at);
+    }
+    return true;
+}
+
+bool gs_read_upload_header(const uint8_t *at, gs_upload_header *record) {
+    record->format = gs_get_u8(&at);
+    record->content = gs_get_u8(&at);
+    record->count = gs_get_u16(&at);
+    record->tick_s = gs_get_f64(&at);
+    return true;
+}
+
+bool gs_read_piece(const uint8_t *at, gs_piece *record) {
+    record->start_tick = gs_get_u32(&at);
+    record->ticks = gs_get_u32(&at);
+    record->imaging = gs_get_u8(&at);
+    record->control_ticks = gs_get_u8(&at);
+    for (int i = 0; i < 4; i++) {
+        record->base[i] = gs_get_f64(&at);
+    }
+    for (int i = 0; i < 24; i++) {
+        record->coefficients[i] = gs_get_f64(&at);
+    }
+    return true;
+}
+
+bool gs_read_setting(const uint8_t *at, gs_setting *record) {
+    record->parameter = gs_get_u16(&at);
+    record->value = gs_get_f64(&at);
+    return true;
+}
+
+bool gs_read_head(const uint8_t *at, gs_head *record) {
+    record->kind = gs_get_u8(&at);
+    record->sequence = gs_get_u16(&at);
+    return true;
+}
+
+bool gs_read_hello(const uint8_t *at, gs_hello *record) {
+    record->version = gs_get_u8(&at);
+    record->restart = gs_get_u8(&at);
+    return true;
+}
+
+bool gs_read_selection(const uint8_t *at) {
+    if (gs_get_u8(&at) != 1U) {
+        return false;
+    }
+    if (gs_get_u8(&at) != 1U) {
+        return false;
+    }
+    return true;
+}
+
+bool gs_read_period(const uint8_t *at, gs_period *record) {
+    if (gs_get_u8(&at) != 1U) {
+        return false;
+    }
+    if (gs_get_u8(&at) != 1U) {
+        return false;
+    }
+    record->period_ticks = gs_get_u16(&at);
+    return true;
+}
+
+bool gs_read_part(const uint8_t *at, gs_part *record) {
+    record->transaction = gs_get_u16(&at);
+    record->part = gs_get_u16(&at);
+    return true;
+}
+
+bool gs_read_parameter_query(const uint8_t *at, gs_parameter_query *record) {
+    if (gs_get_u8(&at) != 1U) {
+        return false;
+    }
+    record->parameter = gs_get_u16(&at);
+    return true;
+}
+
+bool gs_read_parameter_value(const uint8_t *at, gs_parameter_value *record) {
+    if (gs_get_u8(&at) != 1U) {
+        return false;
+    }
+    record->parameter = gs_get_u16(&at);
+    record->value = gs_get_f64(&at);
+    return true;
+}
+
+void gs_write_actuators(uint8_t *at, const gs_actuators *record) {
+    for (int i = 0; i < 4; i++) {
+        gs_put_f64(&at, record->gimbal_rate_rad_s[i]);
+    }
+    for (int i = 0; i < 3; i++) {
+        gs_put_f64(&at, record->dipole_a_m2[i]);
+    }
+    gs_put_u8(&at, record->imaging);
+    gs_put_u8(&at, record->mode);
+    for (int i = 0; i < 4; i++) {
+        gs_put_f64(&at, record->reference[i]);
+    }
+    for (int i = 0; i < 3; i++) {
+        gs_put_f64(&at, record->reference_rate_rad_s[i]);
+    }
+    gs_put_f64(&at, record->torque_shortfall_nm);
+}
+
+void gs_write_head(uint8_t *at, const gs_head *record) {
+    gs_put_u8(&at, record->kind);
+    gs_put_u16(&at, record->sequence);
+}
+
+void gs_write_welcome(uint8_t *at, const gs_welcome *record) {
+    gs_put_u8(&at, record->version);
+    gs_put_u32(&at, record->build);
+    gs_put_u16(&at, record->plan_capacity);
+    gs_put_u32(&at, record->timer_hz);
+    gs_put_u8(&at, record->by_watchdog);
+    gs_put_u32(&at, record->parameter_loads);
+    gs_put_u32(&at, record->frames_dropped);
+    gs_put_u32(&at, record->stack_bytes);
+    for (int i = 0; i < 16; i++) {
+        gs_put_u8(&at, record->name[i]);
+    }
+}
+
+void gs_write_stepped(uint8_t *at, const gs_stepped *record) {
+    gs_put_u32(&at, record->tick);
+    gs_put_u32(&at, record->timer_counts);
+}
+
+void gs_write_success(uint8_t *at, const gs_success *record) {
+    gs_put_u16(&at, record->request_packet_id);
+    gs_put_u16(&at, record->request_sequence);
+}
+
+void gs_write_failure(uint8_t *at, const gs_failure *record) {
+    gs_put_u16(&at, record->request_packet_id);
+    gs_put_u16(&at, record->request_sequence);
+    gs_put_u16(&at, record->code);
+    gs_put_u16(&at, record->place);
+    gs_put_f64(&at, record->expected);
+    gs_put_f64(&at, record->actual);
+}
+
+void gs_write_housekeeping(uint8_t *at, const gs_housekeeping *record) {
+    gs_put_u8(&at, 1U);
+    gs_put_u16(&at, record->commands_done);
+    gs_put_u16(&at, record->commands_refused);
+    gs_put_u16(&at, record->packets_lost);
+    gs_put_u16(&at, record->plan_pieces);
+    gs_put_u8(&at, record->valid);
+    for (int i = 0; i < 4; i++) {
+        gs_put_f64(&at, record->attitude[i]);
+    }
+    for (int i = 0; i < 3; i++) {
+        gs_put_f64(&at, record->rate_body_rad_s[i]);
+    }
+    for (int i = 0; i < 4; i++) {
+        gs_put_f64(&at, record->gimbal_rad[i]);
+    }
+    for (int i = 0; i < 4; i++) {
+        gs_put_f64(&at, record->gimbal_rate_rad_s[i]);
+    }
+    for (int i = 0; i < 3; i++) {
+        gs_put_f64(&at, record->dipole_a_m2[i]);
+    }
+    gs_put_u8(&at, record->imaging);
+    gs_put_u8(&at, record->mode);
+    for (int i = 0; i < 4; i++) {
+        gs_put_f64(&at, record->reference[i]);
+    }
+    for (int i = 0; i < 3; i++) {
+        gs_put_f64(&at, record->reference_rate_rad_s[i]);
+    }
+    gs_put_f64(&at, record->torque_shortfall_nm);
+}
+
+void gs_write_event(uint8_t *at, const gs_event *record) {
+    gs_put_u16(&at, record->event);
+    gs_put_f64(&at, record->expected);
+    gs_put_f64(&at, record->actual);
+}
+
+void gs_write_abortion(uint8_t *at, const gs_abortion *record) {
+    gs_put_u16(&at, record->transaction);
+    gs_put_u16(&at, record->code);
+}
+
+void gs_write_parameter_value(uint8_t *at, const gs_parameter_value *record) {
+    gs_put_u8(&at, 1U);
+    gs_put_u16(&at, record->parameter);
+    gs_put_f64(&at, record->value);
+}

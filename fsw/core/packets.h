@@ -1,0 +1,378 @@
+/* Written by `python -m fsw.packets.generate` from the table in fsw/packets. Do not edit. */
+/* clang-format off */
+#ifndef GS_PACKETS_H
+#define GS_PACKETS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define GS_APID 100U
+#define GS_PUS_VERSION 2U
+#define GS_MOST_PART_BYTES 256U
+#define GS_UPLOAD_FORMAT 1U
+#define GS_UPLOAD_PLAN 1U
+#define GS_UPLOAD_PARAMETERS 2U
+#define GS_PLAN_CAPACITY 160U
+#define GS_PROTOCOL_VERSION 1U
+#define GS_MOST_FRAME_BYTES 512U
+#define GS_PARAMETER_COUNT 43U
+#define GS_PARAMETER_VALUES 136U
+#define GS_EVENT_KINDS 36U
+#define GS_TC_KINDS 11U
+#define GS_TM_KINDS 13U
+
+enum {
+    GS_TC_HOUSEKEEPING_ENABLE = 0,
+    GS_TC_HOUSEKEEPING_DISABLE = 1,
+    GS_TC_HOUSEKEEPING_ONCE = 2,
+    GS_TC_HOUSEKEEPING_PERIOD = 3,
+    GS_TC_UPLOAD_FIRST = 4,
+    GS_TC_UPLOAD_NEXT = 5,
+    GS_TC_UPLOAD_LAST = 6,
+    GS_TC_PING = 7,
+    GS_TC_PARAMETER_GET = 8,
+    GS_TC_PARAMETER_SET = 9,
+    GS_TC_PLAN_CLEAR = 10
+};
+
+enum {
+    GS_TM_ACCEPTED = 0,
+    GS_TM_NOT_ACCEPTED = 1,
+    GS_TM_STARTED = 2,
+    GS_TM_COMPLETED = 3,
+    GS_TM_NOT_COMPLETED = 4,
+    GS_TM_HOUSEKEEPING = 5,
+    GS_TM_EVENT_INFO = 6,
+    GS_TM_EVENT_LOW = 7,
+    GS_TM_EVENT_MEDIUM = 8,
+    GS_TM_EVENT_HIGH = 9,
+    GS_TM_UPLOAD_ABORTED = 10,
+    GS_TM_PONG = 11,
+    GS_TM_PARAMETER = 12
+};
+
+enum {
+    GS_EVENT_MODE_NADIR = 1,
+    GS_EVENT_MODE_PLAN = 2,
+    GS_EVENT_MODE_ACQUIRE = 3,
+    GS_EVENT_MODE_DETUMBLE = 4,
+    GS_EVENT_MODE_SAFE = 5,
+    GS_EVENT_SCAN_START = 6,
+    GS_EVENT_SCAN_END = 7,
+    GS_EVENT_ATTITUDE_DROPOUT = 8,
+    GS_EVENT_ATTITUDE_INVALID = 9,
+    GS_EVENT_ATTITUDE_STALE = 10,
+    GS_EVENT_ATTITUDE_OUTLIER = 11,
+    GS_EVENT_ATTITUDE_RESTORED = 12,
+    GS_EVENT_ATTITUDE_RESEEDED = 13,
+    GS_EVENT_RATE_DROPOUT = 14,
+    GS_EVENT_RATE_INVALID = 15,
+    GS_EVENT_RATE_STALE = 16,
+    GS_EVENT_RATE_OUTLIER = 17,
+    GS_EVENT_GYROS_FAILED = 18,
+    GS_EVENT_GYROS_RESTORED = 19,
+    GS_EVENT_ENCODERS_INVALID = 20,
+    GS_EVENT_FIELD_INVALID = 21,
+    GS_EVENT_ORBIT_INVALID = 22,
+    GS_EVENT_GIMBAL_STUCK = 23,
+    GS_EVENT_LARGE_ERROR = 24,
+    GS_EVENT_NEAR_SATURATION = 25,
+    GS_EVENT_PLAN_ABANDONED = 26,
+    GS_EVENT_TORQUE_SHORTFALL = 27,
+    GS_EVENT_PARAMETERS_ACTIVATED = 64,
+    GS_EVENT_PLAN_ACTIVATED = 65,
+    GS_EVENT_PLAN_CLEARED = 66,
+    GS_EVENT_PLAN_EXPIRED = 67,
+    GS_EVENT_UPLOAD_ABORTED = 68,
+    GS_EVENT_EVENTS_LOST = 69,
+    GS_EVENT_BOARD_RESET = 80,
+    GS_EVENT_DEADLINE_MISSED = 81,
+    GS_EVENT_DEADLINE_MET = 82
+};
+
+enum {
+    GS_REFUSED_PACKET_LENGTH = 1,
+    GS_REFUSED_PACKET_CRC = 2,
+    GS_REFUSED_PACKET_HEADER = 3,
+    GS_REFUSED_APID = 4,
+    GS_REFUSED_UNKNOWN_COMMAND = 5,
+    GS_REFUSED_DATA_LENGTH = 6,
+    GS_REFUSED_ARGUMENT = 7,
+    GS_REFUSED_NO_UPLOAD = 16,
+    GS_REFUSED_PART_ORDER = 17,
+    GS_REFUSED_UPLOAD_FORMAT = 18,
+    GS_REFUSED_UPLOAD_CONTENT = 19,
+    GS_REFUSED_UPLOAD_LENGTH = 20,
+    GS_REFUSED_UPLOAD_CRC = 21,
+    GS_REFUSED_SUPERSEDED = 22,
+    GS_REFUSED_UNKNOWN_PARAMETER = 32,
+    GS_REFUSED_PARAMETER_RANGE = 33,
+    GS_REFUSED_PARAMETERS_UNPHYSICAL = 34,
+    GS_REFUSED_PLAN_CAPACITY = 48,
+    GS_REFUSED_PLAN_TICK = 49,
+    GS_REFUSED_PLAN_NUMBER = 50,
+    GS_REFUSED_PLAN_TIME = 51,
+    GS_REFUSED_PLAN_ATTITUDE_JUMP = 52,
+    GS_REFUSED_PLAN_RATE_JUMP = 53,
+    GS_REFUSED_PLAN_RATE = 54,
+    GS_REFUSED_PLAN_ACCELERATION = 55,
+    GS_REFUSED_PLAN_JERK = 56
+};
+
+enum {
+    GS_FRAME_HELLO = 1,
+    GS_FRAME_STEP = 2,
+    GS_FRAME_COMMAND = 3,
+    GS_FRAME_POLL = 4,
+    GS_FRAME_RESET = 5,
+    GS_FRAME_HANG = 6,
+    GS_FRAME_WELCOME = 129,
+    GS_FRAME_STEPPED = 130,
+    GS_FRAME_TELEMETRY = 131,
+    GS_FRAME_DAMAGED = 132,
+    GS_FRAME_STRANGER = 133
+};
+
+typedef struct {
+    double tick_s; /* Sample period */
+    double law; /* 0 for the gyro law, 1 for the angle law */
+    double control_ticks; /* Control period, unless a piece sets its own */
+    double unloading_ticks; /* Unloading period */
+    double inertia_kg_m2[9]; /* All frozen, by rows */
+    double rate_limit_rad_s; /* Largest planned rate */
+    double acceleration_limit_rad_s2; /* Largest planned acceleration */
+    double jerk_limit_rad_s3; /* Largest planned jerk */
+    double mode_coupling[18]; /* Three values per flexible mode, kg^0.5 m */
+    double mode_frequency_rad_s[6]; /* Fixed-base; the first 0 ends the list */
+    double mode_damping[6]; /* Damping ratios */
+    double damper_inertia_kg_m2[16]; /* Spherical dampers; the first 0 ends the list */
+    double damper_rate_per_s[16]; /* Their relaxation rates */
+    double bias_momentum_nms[3]; /* Of rotors held at a constant rate */
+    double camera_attitude[4]; /* Scan axis, detector line and boresight to body axes */
+    double rotor_momentum_nms; /* Of one CMG */
+    double gimbal_rate_rad_s; /* Gimbal rate limit */
+    double gimbal_acceleration_rad_s2; /* Gimbal acceleration limit */
+    double servo_lag_s; /* Time constant of the gimbal rate servos */
+    double tuning_rho; /* The constant of the cluster's tuning function */
+    double dipole_limit_a_m2; /* Per axis */
+    double unloading_gain_per_s; /* Share of the momentum removed per second */
+    double unloading_dead_band_nms; /* Momentum that is left alone */
+    double gyro_proportional_per_s2[3]; /* Gyro law, per axis */
+    double gyro_derivative_per_s[3]; /* Gyro law, per axis */
+    double gyro_integral_per_s3[3]; /* Gyro law, per axis */
+    double gyro_filter_s[3]; /* Gyro law: time constant on the rate error */
+    double angle_proportional_per_s2[3]; /* Angle law, per axis */
+    double angle_derivative_per_s[3]; /* Angle law, per axis */
+    double angle_integral_per_s3[3]; /* Angle law, per axis */
+    double angle_filter_s[3]; /* Angle law: time constant on the error, and again on its slope */
+    double attitude_noise_rad; /* One sigma per axis and sample */
+    double rate_noise_rad_s; /* One sigma per axis and sample */
+    double rate_bias_rad_s; /* One sigma per axis */
+    double attitude_gate_rad; /* Least surprise that makes an outlier */
+    double rate_gate_rad_s; /* Least surprise that makes an outlier */
+    double coast_limit_s; /* Longest time with no attitude or orbit before safe mode */
+    double error_limit_rad; /* A larger error ends the plan */
+    double stuck_travel_rad; /* Travel that a gimbal may owe before it is stuck */
+    double acquire_acceleration_rad_s2; /* Braking of an onboard turn */
+    double gyro_lead_s[3]; /* Gyro law: how far ahead the rate error is extrapolated */
+    double angle_lead_s[3]; /* Angle law: how far ahead the error's slope is extrapolated */
+    double park_gimbal_rad[4]; /* Zero momentum; assumed until the encoders first answer */
+} gs_parameters;
+
+typedef struct {
+    uint32_t tick; /* Ticks since the run's start */
+    uint8_t valid; /* Bits from the lowest: attitude, rate, gimbals, field, orbit */
+    double attitude[4]; /* Measured quaternion, body to GCRS, scalar first */
+    double rate_body_rad_s[3]; /* Measured rate */
+    double gimbal_rad[4]; /* Measured gimbal angle */
+    double field_body_t[3]; /* Measured magnetic field */
+    double position_gcrs_m[3]; /* Position */
+    double velocity_gcrs_m_s[3]; /* Velocity */
+} gs_sensors;
+#define GS_SENSORS_BYTES 165U
+
+typedef struct {
+    uint8_t format; /* The upload's format version */
+    uint8_t content; /* 1 for a plan, 2 for parameters */
+    uint16_t count; /* Records that follow */
+    double tick_s; /* The tick that a plan was made for; 0 if it is not stated */
+} gs_upload_header;
+#define GS_UPLOAD_HEADER_BYTES 12U
+
+typedef struct {
+    uint32_t start_tick; /* First tick */
+    uint32_t ticks; /* Length */
+    uint8_t imaging; /* 1 for a scan */
+    uint8_t control_ticks; /* Control period; 0 leaves it to the parameters */
+    double base[4]; /* Quaternion from which the polynomial turns */
+    double coefficients[24]; /* Of the MRP polynomial, at power * 3 + axis */
+} gs_piece;
+#define GS_PIECE_BYTES 234U
+
+typedef struct {
+    uint16_t parameter; /* One value of a parameter */
+    double value; /* In the unit that ends the parameter's name */
+} gs_setting;
+#define GS_SETTING_BYTES 10U
+
+typedef struct {
+    uint8_t kind; /* What follows */
+    uint16_t sequence; /* An answer repeats it */
+} gs_head;
+#define GS_HEAD_BYTES 3U
+
+typedef struct {
+    uint8_t version; /* The bench's protocol */
+    uint8_t restart; /* 1 starts the core afresh */
+} gs_hello;
+#define GS_HELLO_BYTES 2U
+
+#define GS_SELECTION_BYTES 2U
+
+typedef struct {
+    uint16_t period_ticks; /* Ticks between reports, at least 1 */
+} gs_period;
+#define GS_PERIOD_BYTES 4U
+
+typedef struct {
+    uint16_t transaction; /* The same in all parts of one upload */
+    uint16_t part; /* Counted from 1 */
+} gs_part;
+#define GS_PART_BYTES 4U
+
+typedef struct {
+    uint16_t parameter; /* One value of a parameter */
+} gs_parameter_query;
+#define GS_PARAMETER_QUERY_BYTES 3U
+
+typedef struct {
+    uint16_t parameter; /* One value of a parameter */
+    double value; /* In the unit that ends the parameter's name */
+} gs_parameter_value;
+#define GS_PARAMETER_VALUE_BYTES 11U
+
+typedef struct {
+    double gimbal_rate_rad_s[4]; /* Commanded gimbal rate */
+    double dipole_a_m2[3]; /* Commanded dipole */
+    uint8_t imaging; /* 1 while the camera images */
+    uint8_t mode; /* Control mode */
+    double reference[4]; /* Reference quaternion, body to GCRS, scalar first */
+    double reference_rate_rad_s[3]; /* Reference rate */
+    double torque_shortfall_nm; /* Torque that was asked for and not given */
+} gs_actuators;
+#define GS_ACTUATORS_BYTES 122U
+
+typedef struct {
+    uint8_t version; /* The board's protocol */
+    uint32_t build; /* Identifies the core's source; 0 if it is not known */
+    uint16_t plan_capacity; /* Pieces */
+    uint32_t timer_hz; /* Of the timer that times a step */
+    uint8_t by_watchdog; /* 1 if the watchdog caused the last reset */
+    uint32_t parameter_loads; /* 0 while the parameters are those of power-on */
+    uint32_t frames_dropped; /* Damaged frames since the core started */
+    uint32_t stack_bytes; /* Deepest use of the stack; 0 if it is not measured */
+    uint8_t name[16]; /* The board's, in ASCII, padded with zeros */
+} gs_welcome;
+#define GS_WELCOME_BYTES 40U
+
+typedef struct {
+    uint32_t tick; /* The tick that ran */
+    uint32_t timer_counts; /* Its duration */
+} gs_stepped;
+#define GS_STEPPED_BYTES 8U
+
+typedef struct {
+    uint16_t request_packet_id; /* The telecommand's first two bytes */
+    uint16_t request_sequence; /* The telecommand's sequence flags and count */
+} gs_success;
+#define GS_SUCCESS_BYTES 4U
+
+typedef struct {
+    uint16_t request_packet_id; /* The telecommand's first two bytes */
+    uint16_t request_sequence; /* The telecommand's sequence flags and count */
+    uint16_t code; /* Why it was refused */
+    uint16_t place; /* A piece, counted from 1, or a parameter's id */
+    double expected; /* The limit, or what was due */
+    double actual; /* What was found */
+} gs_failure;
+#define GS_FAILURE_BYTES 24U
+
+typedef struct {
+    uint16_t commands_done; /* Telecommands carried out */
+    uint16_t commands_refused; /* Telecommands refused */
+    uint16_t packets_lost; /* Telemetry packets for which the queue had no room */
+    uint16_t plan_pieces; /* Pieces in the active plan */
+    uint8_t valid; /* Bits from the lowest: attitude, rate, gimbals, field, orbit */
+    double attitude[4]; /* Measured quaternion, body to GCRS, scalar first */
+    double rate_body_rad_s[3]; /* Measured rate */
+    double gimbal_rad[4]; /* Measured gimbal angle */
+    double gimbal_rate_rad_s[4]; /* Commanded gimbal rate */
+    double dipole_a_m2[3]; /* Commanded dipole */
+    uint8_t imaging; /* 1 while the camera images */
+    uint8_t mode; /* Control mode */
+    double reference[4]; /* Reference quaternion, body to GCRS, scalar first */
+    double reference_rate_rad_s[3]; /* Reference rate */
+    double torque_shortfall_nm; /* Torque that was asked for and not given */
+} gs_housekeeping;
+#define GS_HOUSEKEEPING_BYTES 220U
+
+typedef struct {
+    uint16_t event; /* Event */
+    double expected; /* The limit, or what was due */
+    double actual; /* What was found */
+} gs_event;
+#define GS_EVENT_BYTES 18U
+
+typedef struct {
+    uint16_t transaction; /* The same in all parts of one upload */
+    uint16_t code; /* Why it was refused */
+} gs_abortion;
+#define GS_ABORTION_BYTES 4U
+
+/* `size` is that of the record. Up to `most_data` plain bytes follow it. */
+typedef struct {
+    uint8_t service, subtype;
+    uint16_t size, most_data;
+} gs_packet_row;
+
+typedef struct {
+    uint16_t number, offset, count;
+    bool whole;
+    double low, high;
+} gs_parameter_row;
+
+typedef struct {
+    uint16_t number;
+    uint8_t severity;
+} gs_event_row;
+
+extern const gs_packet_row GS_TC_TABLE[GS_TC_KINDS];
+extern const gs_packet_row GS_TM_TABLE[GS_TM_KINDS];
+extern const gs_parameter_row GS_PARAMETER_TABLE[GS_PARAMETER_COUNT];
+extern const gs_event_row GS_EVENT_TABLE[GS_EVENT_KINDS];
+extern const gs_parameters GS_POWER_ON_PARAMETERS;
+
+/* The caller sees to it that a record's bytes are all there. A reader fails on a wrong fixed field. */
+bool gs_read_sensors(const uint8_t *at, gs_sensors *record);
+bool gs_read_upload_header(const uint8_t *at, gs_upload_header *record);
+bool gs_read_piece(const uint8_t *at, gs_piece *record);
+bool gs_read_setting(const uint8_t *at, gs_setting *record);
+bool gs_read_head(const uint8_t *at, gs_head *record);
+bool gs_read_hello(const uint8_t *at, gs_hello *record);
+bool gs_read_selection(const uint8_t *at);
+bool gs_read_period(const uint8_t *at, gs_period *record);
+bool gs_read_part(const uint8_t *at, gs_part *record);
+bool gs_read_parameter_query(const uint8_t *at, gs_parameter_query *record);
+bool gs_read_parameter_value(const uint8_t *at, gs_parameter_value *record);
+void gs_write_actuators(uint8_t *at, const gs_actuators *record);
+void gs_write_head(uint8_t *at, const gs_head *record);
+void gs_write_welcome(uint8_t *at, const gs_welcome *record);
+void gs_write_stepped(uint8_t *at, const gs_stepped *record);
+void gs_write_success(uint8_t *at, const gs_success *record);
+void gs_write_failure(uint8_t *at, const gs_failure *record);
+void gs_write_housekeeping(uint8_t *at, const gs_housekeeping *record);
+void gs_write_event(uint8_t *at, const gs_event *record);
+void gs_write_abortion(uint8_t *at, const gs_abortion *record);
+void gs_write_parameter_value(uint8_t *at, const gs_parameter_value *record);
+
+#endif

@@ -1,0 +1,25 @@
+/* The PUS services: all that the core does apart from control. */
+#ifndef GS_SERVICES_H
+#define GS_SERVICES_H
+
+#include "telemetry.h"
+#include "upload.h"
+
+typedef struct {
+    gs_stores stores;
+    gs_upload upload;
+    gs_events events;
+    gs_telemetry telemetry;
+    gs_sensors sensors; /* of the last tick, for housekeeping */
+    gs_actuators actuators;
+    bool housekeeping_on;
+    uint16_t housekeeping_ticks, commands_done, commands_refused;
+} gs_services;
+
+void gs_services_init(gs_services *services);
+/* Takes any bytes. Whatever is not a sound telecommand is answered by a failure report. */
+void gs_services_telecommand(gs_services *services, const uint8_t *packet, size_t size);
+/* Ends a tick: sends its events and, when it is due, housekeeping. */
+void gs_services_publish(gs_services *services, const gs_sensors *sensors, const gs_actuators *actuators);
+
+#endif

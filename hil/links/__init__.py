@@ -1,0 +1,1 @@
+"""The ways to reach a controller: in this process, or over a serial link."""

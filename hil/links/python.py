@@ -1,0 +1,106 @@
+"""Controllers in Python: the NumPy model, or a user's class behind checks that name its mistakes."""
+
+import importlib
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fsw.interface import Actuators, Controller, Mode, Sensors
+from fsw.packets.rows import actuators_from_row
+from fsw.packets.table import ACTUATORS
+from hil.links.errors import LinkError
+from sim.errors import InputError
+
+
+def python_controller(where: str) -> Controller:
+    """`where` is `python` or `python:module:Class`."""
+    if where == "python":
+        from fsw.model.controller import ModelController
+
+        return ModelController()
+    module, _, name = where.removeprefix("python:").partition(":")
+    if not (name.isidentifier() and all(part.isidentifier() for part in module.split("."))):
+        raise InputError(
+            f"'{where}' does not name a controller. Write python:module:Class, "
+            "such as python:my_law:MyLaw for the class MyLaw in my_law.py."
+        )
+    return UserController(module, name)
+
+
+class UserController:
+    def __init__(self, module_name: str, class_name: str) -> None:
+        self._name = f"{module_name}:{class_name}"
+        # An installed command does not look in the current folder by itself, as `python` does.
+        if str(Path.cwd()) not in sys.path:
+            sys.path.append(str(Path.cwd()))
+        importlib.invalidate_caches()
+        with self._blamed("on import"):
+            module = importlib.import_module(module_name)
+        if not callable(getattr(module, class_name, None)):
+            raise InputError(f"The module {module_name} ({module.__file__}) has no class named {class_name}.")
+        with self._blamed("when it was made, with no arguments"):
+            self._inner = getattr(module, class_name)()
+        missing = [door for door in ("telecommand", "step", "telemetry") if not hasattr(self._inner, door)]
+        if missing:
+            raise InputError(f"The controller {self._name} has no method {' or '.join(missing)}.")
+
+    def telecommand(self, packet: bytes) -> None:
+        with self._blamed("in telecommand"):
+            self._inner.telecommand(packet)
+
+    def step(self, sensors: Sensors) -> Actuators:
+        with self._blamed(f"in step, at tick {sensors.tick}"):
+            command = self._inner.step(sensors)
+        if flaw := _flaw(command):
+            raise InputError(f"At tick {sensors.tick}, the controller {self._name} returned {flaw}.")
+        return actuators_from_row(np.hstack([getattr(command, one.name) for one in ACTUATORS.fields]).astype(float))
+
+    def telemetry(self) -> list[bytes]:
+        with self._blamed("in telemetry"):
+            packets = self._inner.telemetry()
+        if not (isinstance(packets, list | tuple) and all(isinstance(one, bytes | bytearray) for one in packets)):
+            raise InputError(f"The method telemetry of the controller {self._name} must return a list of bytes.")
+        return [bytes(packet) for packet in packets]
+
+    @contextmanager
+    def _blamed(self, when: str) -> Iterator[None]:
+        try:
+            yield
+        except (LinkError, InputError):
+            raise
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}{_place(error, self._name.partition(':')[0])}"
+            raise InputError(f"The controller {self._name} failed {when}: {cause}.") from error
+
+
+def _place(error: Exception, module_name: str) -> str:
+    """The deepest line in the user's own package."""
+    package = module_name.partition(".")[0]
+    places = [
+        f" ({frame.f_code.co_filename}, line {line})"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__", "").partition(".")[0] == package
+    ]
+    return places[-1] if places else ""
+
+
+def _flaw(command: Any) -> str | None:
+    if not isinstance(command, Actuators):
+        return f"{type(command).__name__}, where fsw.Actuators is due"
+    for field in ACTUATORS.fields:
+        given = getattr(command, field.name)
+        try:
+            values = np.asarray(given)
+        except ValueError:
+            values = np.array(None)
+        if values.dtype.kind not in "biuf" or values.shape != ((field.count,) if field.count > 1 else ()):
+            due = f"{field.count} numbers are" if field.count > 1 else "one number is"
+            return f"{field.name} = {given!r}, where {due} due"
+        if not np.isfinite(values).all():
+            return f"{field.name} = {values.tolist()}, which is not finite"
+    return None if command.mode in list(Mode) else f"mode = {command.mode!r}, which is not an fsw.Mode"
