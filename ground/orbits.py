@@ -41,7 +41,7 @@ def _moment(value: object) -> datetime:
     return as_utc(moment if isinstance(moment, datetime) else datetime.combine(moment, time()))
 
 
-_Moment = Annotated[datetime, PlainValidator(_moment)]
+Moment = Annotated[datetime, PlainValidator(_moment)]
 _Angle = Annotated[Real, Field(ge=-360, le=360)]
 _Inclination = Annotated[Real, Field(ge=0, le=180)]
 _Eccentricity = Annotated[Real, Field(ge=0, le=0.999)]
@@ -52,7 +52,7 @@ _Satellite = str | Annotated[int, Field(strict=True)]
 class State(Table):
     """In GCRS. The epoch, left out, is the scenario's start."""
 
-    epoch: _Moment | None = None
+    epoch: Moment | None = None
     position_km: Vector
     velocity_km_s: Vector
 
@@ -60,7 +60,7 @@ class State(Table):
 class Osculating(Table):
     """In GCRS. The epoch, left out, is the scenario's start."""
 
-    epoch: _Moment | None = None
+    epoch: Moment | None = None
     semi_major_axis_km: _Axis
     eccentricity: _Eccentricity = 0.0
     inclination_deg: _Inclination
@@ -75,7 +75,7 @@ class OrbitTable(Table):
     file: str | None = None
     satellite: _Satellite | tuple[_Satellite, ...] | None = None
 
-    epoch: _Moment | None = None
+    epoch: Moment | None = None
     altitude_km: Annotated[Real, Field(ge=80, le=393_000)] | None = None
     semi_major_axis_km: _Axis | None = None
     mean_motion_rev_day: Annotated[Real, Field(ge=0.03, le=17)] | None = None
@@ -140,8 +140,8 @@ def open_orbit(table: OrbitTable, clock: Clock) -> Orbit:
     return _orbit(table, sets[0] if sets else None, clock, gravity_field(table), table.name)
 
 
-def open_orbits(table: OrbitTable, clock: Clock) -> list[Orbit]:
-    """The orbit of each satellite named. If none is, of each in the file, less those that have decayed."""
+def open_orbits(table: OrbitTable, clock: Clock, span_s: float = 0.0) -> list[Orbit]:
+    """The orbit of each satellite named. If none is, of each in the file, less those that decay within the span."""
     sets, field = _element_sets(table, clock), gravity_field(table)
     if len(sets) <= 1:
         return [_orbit(table, sets[0] if sets else None, clock, field, table.name)]
@@ -150,7 +150,9 @@ def open_orbits(table: OrbitTable, clock: Clock) -> list[Orbit]:
     for one in sets:
         try:
             name = f"{one.name} ({one.number})" if names.count(one.name) > 1 else one.name
-            orbits.append(_orbit(table, one, clock, field, name))
+            orbit = _orbit(table, one, clock, field, name)
+            orbit.state_gcrs(span_s)
+            orbits.append(orbit)
         except InputError as error:
             faults.append(error)
     if faults and (table.satellite or not orbits):

@@ -77,11 +77,14 @@ class Sgp4Orbit:
         return Sgp4Orbit, (self.elements, self.clock), {"name": self.name}
 
     def state_gcrs(self, t_s: ArrayLike) -> tuple[Array, Array]:
-        position_teme_m, velocity_teme_m_s = self.state_teme(t_s)
+        position_teme_m, velocity_teme_m_s = self._state_teme(t_s)
         rotation = teme_to_gcrs(self.clock, t_s)
         return transform(rotation, position_teme_m), transform(rotation, velocity_teme_m_s)
 
-    def state_teme(self, t_s: ArrayLike) -> tuple[Array, Array]:
+    def position_itrs_m(self, t_s: ArrayLike) -> Array:
+        return transform(erfa.rz(erfa.gmst82(*self.clock.ut1_jd(t_s)), np.eye(3)), self._state_teme(t_s)[0])
+
+    def _state_teme(self, t_s: ArrayLike) -> tuple[Array, Array]:
         ages_s = np.asarray(t_s, dtype=float) - self.epoch_s
         self._check_the_way(ages_s.min(initial=0), ages_s.max(initial=0))
         position_m, velocity_m_s = self._propagate(ages_s.ravel())
@@ -113,10 +116,9 @@ class Sgp4Orbit:
 
 
 def position_itrs_m(orbit: Orbit, t_s: ArrayLike) -> Array:
-    if isinstance(orbit, Sgp4Orbit):
-        # TEME is one turn from the Earth's axes, which spares working out precession and nutation twice.
-        rotation = erfa.rz(erfa.gmst82(*orbit.clock.ut1_jd(t_s)), np.eye(3))
-        return transform(rotation, orbit.state_teme(t_s)[0])
+    """An orbit with a method of this name spares working out precession and nutation, there and back."""
+    if hasattr(orbit, "position_itrs_m"):
+        return np.asarray(orbit.position_itrs_m(t_s))
     return transform(gcrs_to_itrs(orbit.clock, t_s), orbit.state_gcrs(t_s)[0])
 
 

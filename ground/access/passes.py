@@ -18,7 +18,7 @@ from sim.clock import DAY_S
 from sim.frames import EARTH_FLATTENING, EARTH_RADIUS_M, gcrs_to_itrs, sun_gcrs_m
 from sim.orbit import Orbit
 
-__all__ = ["Reach", "Window", "find_passes", "why_unseen", "windows_on"]
+__all__ = ["Reach", "Window", "find_passes", "peak_times", "why_unseen", "windows_on", "zero_times"]
 
 _FINE_STEP_S = 20.0
 _PRECISION_S = 1e-3
@@ -72,9 +72,11 @@ def windows_on(track: Track, region: Region, reach: Reach) -> list[Window]:
     return _described(track, region, starts_s[np.r_[True, apart]], ends_s[np.r_[apart, True]], t_s[margins_rad >= 0])
 
 
-def why_unseen(orbit: Orbit, shape: Shape, reach: Reach, windows: list[Window], sun_elevation_deg: float) -> str:
+def why_unseen(
+    orbit: Orbit, shape: Shape | Region, reach: Reach, windows: list[Window], sun_elevation_deg: float
+) -> str:
     """Why none of these windows, if there are any, is a lit pass."""
-    region = Region(shape)
+    region = Region(shape) if isinstance(shape, Shape) else shape
     if windows:
         t_s = windows[0].closest_s + np.linspace(0, DAY_S, 145)
         noon_deg = sun_elevations_deg(orbit, region, np.r_[t_s, t_s - t_s[0] + windows[-1].closest_s]).max()

@@ -96,7 +96,7 @@ class Region:
 
 
 def _cut(area: Any) -> Any:
-    """The area's parts within each cell of a grid. Cutting it first into strips keeps the cost in step with its size."""
+    """The area's parts within each cell of a grid. Cutting strips first keeps the cost in step with its size."""
     west, south, east, north = area.bounds
     cell_m = max(np.sqrt(area.area / _PIECES), max(east - west, north - south) / _MOST_CELLS_ACROSS)
     x, y = np.arange(west, east, cell_m), np.arange(south, north, cell_m)

@@ -1,0 +1,1 @@
+"""Which move to a repeat orbit would show a region more often (after Salov, Protsenko and Khubbiev)."""

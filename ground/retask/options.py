@@ -1,0 +1,190 @@
+"""Lists a satellite's moves to repeat orbits, judges each against the limits, and flies the best."""
+
+import math
+from dataclasses import dataclass, replace
+
+from ground.access.mean_motion import CircularOrbit, MeanOrbit, mean_orbit
+from ground.access.passes import Window, windows_on
+from ground.access.region import Region
+from ground.access.track import Reach, Track
+from ground.retask.flight import Burn, Flight, Propagator, ascending_node, fly
+from ground.retask.repeat import Transfer, crossings, hohmann_m_s, repeat_orbits
+from ground.retask.table import Retask
+from sim.clock import DAY_S
+from sim.errors import InputError
+from sim.orbit import Orbit
+
+DEFAULT_WINDOW_DAYS = 15.0
+MOST_MISS_M = 3000.0
+
+_MOST_ECCENTRICITY = 0.03
+_LEAST_INCLINATION_RAD = math.radians(1)
+_LEAST_CLIMB_M = 100.0
+_LONGEST_DATED_WAIT_S = 366 * DAY_S
+_SUN_RATE_RAD_S = math.tau / (365.2422 * DAY_S)
+
+
+@dataclass(frozen=True)
+class Question:
+    region: Region
+    reach: Reach
+    sun_elevation_deg: float
+    window_s: float
+    table: Retask
+
+    def passes(self, orbit: Orbit, start_s: float) -> "Passes":
+        windows = windows_on(Track(orbit, start_s, start_s + self.window_s), self.region, self.reach)
+        return Passes(tuple(windows), tuple(one for one in windows if one.sun_elevation_deg >= self.sun_elevation_deg))
+
+
+@dataclass(frozen=True)
+class Passes:
+    all: tuple[Window, ...]
+    lit: tuple[Window, ...]
+
+
+@dataclass(frozen=True)
+class Option:
+    """`passes` are those in one window after the second burn. Only an option that has been flown has `flight`."""
+
+    satellite: str
+    transfer: Transfer
+    burns: tuple[Burn, Burn]
+    passes: Passes
+    before: Passes
+    table: Retask
+    flight: Flight | None = None
+    obstacle: str = ""
+
+    @property
+    def delta_v_m_s(self) -> float:
+        return sum(abs(burn.delta_v_m_s) for burn in self.burns) * (2 if self.table.way_back else 1)
+
+    @property
+    def transfer_days(self) -> float:
+        return self.burns[1].t_s / DAY_S
+
+    @property
+    def dated(self) -> bool:
+        """An orbit very like the present one can take centuries to slide into place."""
+        return self.burns[1].t_s <= _LONGEST_DATED_WAIT_S
+
+    @property
+    def lit_gain(self) -> float:
+        return len(self.passes.lit) / max(len(self.before.lit), 1)
+
+    @property
+    def gain(self) -> float:
+        """An orbit with no pass counts as having one, which keeps the ratio finite."""
+        return self.lit_gain if self.table.lit_only else len(self.passes.all) / max(len(self.before.all), 1)
+
+    @property
+    def local_time_drift_min_day(self) -> float:
+        return local_time_drift_min_day(self.transfer.repeat.orbit)
+
+    @property
+    def faults(self) -> list[str]:
+        """Each reason why it is not suitable."""
+        table = self.table
+        checks = (
+            (self.gain > table.min_gain, f"gain {self.gain:.2f} is not above {table.min_gain:g}"),
+            (
+                self.delta_v_m_s < table.max_delta_v_m_s,
+                f"delta-v {self.delta_v_m_s:.1f} m/s is not under {table.max_delta_v_m_s:g}",
+            ),
+            (
+                self.transfer_days < table.max_transfer_days,
+                f"transfer of {self.transfer_days:.1f} days is not under {table.max_transfer_days:g}",
+            ),
+            (not self.obstacle, self.obstacle),
+        )
+        return [fault for met, fault in checks if not met]
+
+    @property
+    def merit(self) -> tuple[bool, float, float, float, float]:
+        """Suitable first; then by gain, lit gain, and last by what it costs in fuel and time."""
+        return not self.faults, self.gain, self.lit_gain, -round(self.delta_v_m_s), -self.transfer_days
+
+
+@dataclass(frozen=True)
+class Advice:
+    """For one satellite. The options are in order of merit. `reason` says why none is recommended, if none is."""
+
+    orbit: Orbit
+    mean: MeanOrbit
+    before: Passes
+    options: tuple[Option, ...]
+    reason: str | None
+
+    @property
+    def recommended(self) -> Option | None:
+        return None if self.reason else self.options[0]
+
+
+def local_time_drift_min_day(orbit: MeanOrbit) -> float:
+    """Of the node against the mean Sun. Positive is later each day."""
+    return (orbit.node_drift_rad_s - _SUN_RATE_RAD_S) * DAY_S * 1440 / math.tau
+
+
+def advise(orbit: Orbit, question: Question, propagator: Propagator) -> Advice:
+    mean, before = mean_orbit(orbit), question.passes(orbit, 0.0)
+    transfers, reason = _transfers(orbit, mean, question)
+    options = [_estimated(orbit, transfer, question, before) for transfer in transfers]
+    while options:
+        options.sort(key=lambda option: option.merit, reverse=True)
+        if options[0].faults:
+            reason = f"none of the {len(options)} options meets the limits"
+        if reason or options[0].flight:
+            break
+        # Flying can change an option's count by a pass, or its wait, and with that the order.
+        options[0] = _flown(orbit, options[0], question, propagator)
+    return Advice(orbit, mean, before, tuple(options), reason)
+
+
+def _transfers(orbit: Orbit, mean: MeanOrbit, question: Question) -> tuple[list[Transfer], str | None]:
+    """The transfers, or why there are none."""
+    table, (lon_rad, lat_rad) = question.table, map(math.radians, question.region.shape.centre)
+    highest_rad = math.asin(math.sin(mean.inclination_rad))
+    if mean.eccentricity > _MOST_ECCENTRICITY:
+        return [], f"the method needs a near-circular orbit, and the eccentricity is {mean.eccentricity:.3f}"
+    if highest_rad < _LEAST_INCLINATION_RAD:
+        return [], "the orbit is equatorial, so no change of altitude moves its track"
+    days = range(table.min_cycle_days, table.max_cycle_days + 1)
+    repeats = list(repeat_orbits(mean.inclination_rad, days, 1e3 * table.min_altitude_km, 1e3 * table.max_altitude_km))
+    if not repeats:
+        heights = f"{table.min_altitude_km:g} and {table.max_altitude_km:g} km"
+        return [], f"no orbit between {heights} repeats in {days[0]} to {days[-1]} days"
+    node = ascending_node(orbit, 0.0, mean.nodal_period_s)
+    transfers = [
+        Transfer(mean, repeat, crossing, *node)
+        for repeat in repeats
+        for crossing in crossings(repeat.orbit, lon_rad, lat_rad)
+        if repeat.orbit.spacing_rad != mean.spacing_rad
+    ]
+    beyond = (
+        f"the region's centre is out of reach: the track goes no further than latitude {math.degrees(highest_rad):.1f}"
+    )
+    return transfers, None if transfers else f"{beyond} deg"
+
+
+def _estimated(orbit: Orbit, transfer: Transfer, question: Question, before: Passes) -> Option:
+    new, wait = transfer.repeat.orbit, transfer.wait()
+    first, second = map(Burn, transfer.burn_times_s(wait), hohmann_m_s(transfer.old.axis_m, new.axis_m))
+    start_s, node = second.t_s, transfer.new_node(wait, math.ceil(wait))
+    if start_s > _LONGEST_DATED_WAIT_S:
+        start_s, node = 0.0, (0.0, transfer.crossing.node_lon_rad)
+    passes = question.passes(CircularOrbit(new, orbit.clock, *node), start_s)
+    same = abs(new.axis_m - transfer.old.axis_m) < _LEAST_CLIMB_M
+    obstacle = "the satellite is on this orbit already" if same else ""
+    return Option(orbit.name, transfer, (first, second), passes, before, question.table, obstacle=obstacle)
+
+
+def _flown(orbit: Orbit, option: Option, question: Question, propagator: Propagator) -> Option:
+    lon_rad, lat_rad = map(math.radians, question.region.shape.centre)
+    try:
+        flight = fly(orbit, option.transfer, lon_rad, lat_rad, propagator)
+        passes = question.passes(flight.orbit, flight.burns[1].t_s)
+    except InputError as error:
+        return replace(option, obstacle=f"it cannot be flown ({str(error).rstrip('.')})")
+    missed = f"flown, its track misses the centre by {flight.miss_m / 1e3:.1f} km" * (flight.miss_m > MOST_MISS_M)
+    return replace(option, burns=flight.burns, passes=passes, flight=flight, obstacle=missed)
