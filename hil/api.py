@@ -5,7 +5,6 @@ import tempfile
 import weakref
 from collections.abc import Callable, Iterable
 from contextlib import closing
-from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
 
@@ -19,7 +18,7 @@ from hil.links.errors import LinkError
 from hil.metrics import Measurements
 from hil.mission import Mission, prepare
 from hil.output import check_folder, new_folder, write_text
-from hil.plan_summary import target_rows
+from hil.plan_summary import omission_rows, target_rows
 from hil.record import Recorder
 from hil.run_folder import Run
 from hil.scenario import Scenario, load_scenario
@@ -133,8 +132,8 @@ def _summary(
         "requirements": requirements,
         "command_digest": measured.command_digest,
         "metrics": measured.metrics,
-        "targets": target_rows(scenario, measured.coverage_percent),
-        "omissions": [asdict(omission) for omission in plan.omissions],
+        "targets": target_rows(scenario, plan, measured.coverage_percent),
+        "omissions": omission_rows(plan),
         "scans": measured.scans,
         "refusals": flight.log.refusals,
         "link": flight.link,

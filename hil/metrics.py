@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from fsw import quaternion
 from ground.footprints import Footprint, footprint
+from ground.plan import Plan
 from hil import columns as names
 from hil.columns import Columns, squared_norm, stacked
 from hil.metric_names import METRICS
@@ -78,7 +79,7 @@ class Meter:
         plan, scans = self._mission.plan, self._scans
         targets = [target_of(scan, plan) for scan in scans]
         footprints = [self._footprint(scan, name) for scan, name in zip(scans, targets, strict=True) if name]
-        coverage = _coverage_percent(self._scenario, footprints)
+        coverage = _coverage_percent(self._scenario, plan, footprints)
         found = {
             "scans": len(scans),
             "scans_missed": len(missed_scans(scans, plan)),
@@ -126,12 +127,12 @@ class Meter:
         )
 
 
-def _coverage_percent(scenario: Scenario, footprints: list[Footprint]) -> dict[str, float]:
+def _coverage_percent(scenario: Scenario, plan: Plan, footprints: list[Footprint]) -> dict[str, float]:
     if not scenario.target:
         return {}
     from ground.coverage import coverage_percent
 
-    return {target.name: coverage_percent(target, footprints) for target in scenario.target}
+    return {target.name: coverage_percent(target, footprints, plan) for target in scenario.target}
 
 
 def _largest(columns: Columns, group: tuple[str, ...]) -> float:

@@ -178,5 +178,5 @@ def _uploads(scenario: Scenario, plan: Plan) -> tuple[Upload, ...]:
     for index, one in enumerate(plan.passes):
         early = one.start_tick - round(LEAD_S / plan.tick_s)
         tick = max(early, plan.passes[index - 1].end_tick + 1) if index else 0
-        uploads.append(Upload(tick, f"the plan of pass {index + 1}", tuple(plan_packets(one))))
+        uploads.append(Upload(tick, f"the plan of pass {index + 1}", tuple(plan_packets(one, plan.tick_s))))
     return tuple(uploads)

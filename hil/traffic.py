@@ -62,7 +62,7 @@ class Log:
         causes = []
         for packet in upload.packets:
             controller.telecommand(packet)
-            causes += REFUSALS(self.listen(controller))
+            causes += codec.refusals(self.listen(controller))
         if causes:
             refusal = f"The controller refused {upload.what} at {upload.tick * self._tick_s:g} s: {causes[0]}."
             self.refusals.append(refusal)

@@ -25,7 +25,8 @@ def plan_page(scenario: Scenario, plan: Plan) -> str:
     orbit = orbit_from(open_orbit(scenario.orbit, scenario.clock), plan.start)
     heights_m = {target.name: target.height_m for target in scenario.target}
     footprints = planned_footprints(plan, orbit, scenario.model_spacecraft.camera, heights_m)
-    targets = target_rows(scenario, {one.name: coverage_percent(one, footprints, plan) for one in scenario.target})
+    coverage = {one.name: coverage_percent(one, footprints, plan) for one in scenario.target}
+    targets = target_rows(scenario, plan, coverage)
     ticks = (plan.passes[0].start_tick, plan.passes[-1].end_tick) if plan.passes else (0, 1)
     scans_s = [(one.start_s, one.end_s) for one in footprints]
     time = TimeBase(plan, (ticks[0] * plan.tick_s, ticks[1] * plan.tick_s), scans_s)

@@ -1,0 +1,56 @@
+"""The folder that `gyroscan plan` writes: the plan, its map, its footprints and its attitude."""
+
+from pathlib import Path
+from typing import Any
+
+from ground.coverage import coverage_percent
+from ground.exports import attitude_aem, footprints_geojson, footprints_kml
+from ground.footprints import planned_footprints
+from ground.plan_file import write_plan
+from hil.mission import prepare
+from hil.output import check_folder, new_folder
+from hil.plan_summary import omission_rows, scan_rows, target_rows
+from hil.report.plan import plan_page
+from hil.run_folder import FOOTPRINTS, PLAN, SUMMARY
+from hil.scenario import Scenario
+from hil.scenario.loading import SCENARIO_FILE, save_scenario
+from hil.terminal import Progress
+from sim.errors import InputError
+
+PAGE = "plan.html"
+KML = "footprints.kml"
+ATTITUDE = "attitude.aem"
+PLAN_FILES = (PLAN, SCENARIO_FILE, FOOTPRINTS, KML, ATTITUDE, PAGE)
+
+
+def plan_into(folder: Path, scenario: Scenario, force: bool, progress: Progress) -> dict[str, Any]:
+    """Returns the plan's summary."""
+    if (folder / SUMMARY).exists():
+        raise InputError(f"{folder} holds a run, which another plan would falsify. Choose another folder.")
+    check_folder(folder, force)
+    mission = prepare(scenario, progress=progress)
+    plan, clock = mission.plan, mission.orbit.clock
+    heights_m = {target.name: target.height_m for target in scenario.target}
+    footprints = planned_footprints(plan, mission.orbit, scenario.model_spacecraft.camera, heights_m)
+    texts = {
+        FOOTPRINTS: footprints_geojson(footprints, clock),
+        KML: footprints_kml(footprints, clock, scenario.name),
+        PAGE: plan_page(scenario, plan),
+    }
+    if plan.passes:
+        texts[ATTITUDE] = attitude_aem(plan, clock, mission.orbit.name)
+    with new_folder(folder, force, PLAN_FILES) as staged:
+        write_plan(plan, staged / PLAN)
+        save_scenario(scenario, staged)
+        for name, text in texts.items():
+            (staged / name).write_text(text, encoding="utf-8")
+    coverage = {target.name: coverage_percent(target, footprints, plan) for target in scenario.target}
+    return {
+        "folder": str(folder),
+        "name": scenario.name,
+        "start_utc": clock.iso(0),
+        "passes": len(plan.passes),
+        "targets": target_rows(scenario, plan, coverage),
+        "omissions": omission_rows(plan),
+        "scans": scan_rows(plan, clock),
+    }
