@@ -12,20 +12,20 @@ from fsw.interface import Controller
 from ground.exports import footprints_geojson
 from ground.plan import Plan
 from ground.plan_file import read_plan, write_plan
-from hil import run_folder as files
-from hil.flight import Connection, Flight
+from hil.flight.flight import Connection, Flight
+from hil.flight.traffic import write_telecommands
+from hil.judging.metrics import Measurements
+from hil.judging.verdict import judge, junit_text
 from hil.links.errors import LinkError
-from hil.metrics import Measurements
-from hil.mission import Mission, prepare
+from hil.mission.prepare import Mission, prepare
+from hil.mission.summary import omission_rows, target_rows
 from hil.output import check_folder, new_folder, write_text
-from hil.plan_summary import omission_rows, target_rows
-from hil.record import Recorder
-from hil.run_folder import Run
+from hil.records import run_folder as files
+from hil.records.run_folder import Run
+from hil.records.telemetry import Recorder
 from hil.scenario import Scenario, load_scenario
 from hil.scenario.loading import Overlay, Settings, Source, save_scenario
 from hil.terminal import progress_bar
-from hil.traffic import write_telecommands
-from hil.verdict import judge, junit_text
 from sim.errors import InputError
 
 

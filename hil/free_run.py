@@ -10,8 +10,8 @@ import pyarrow.parquet as pq
 from fsw import quaternion
 from ground.orbits import open_orbit
 from hil.output import check_folder, new_folder
+from hil.records.run_folder import REPORT, RUN_FILES, SUMMARY, write_json
 from hil.report.free import free_page
-from hil.run_folder import REPORT, RUN_FILES, SUMMARY, write_json
 from hil.scenario import Scenario
 from hil.scenario.loading import save_scenario
 from hil.terminal import Progress

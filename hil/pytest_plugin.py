@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from hil.comparison import Tolerances
-    from hil.run_folder import Run
+    from hil.records.run_folder import Run
+    from hil.regression.comparison import Tolerances
     from hil.scenario.loading import Source
 
 
@@ -44,7 +44,7 @@ class Bench:
     def assert_baseline(self, run: "Run", tolerances: "Tolerances" = (), *, name: str | None = None) -> None:
         """Holds the run against `baselines/<test file>/<test>.json`, beside the test's file."""
         __tracebackhide__ = True
-        from hil.baseline import departures, write_baseline
+        from hil.regression.baseline import departures, write_baseline
 
         label = name or self._request.node.nodeid.partition("::")[2]
         if label in self._checked:

@@ -8,11 +8,11 @@ from functools import lru_cache
 from pathlib import Path
 
 from hil.campaign.draws import case_seed, case_settings, dispersions, draw
-from hil.flight import Connection, Flight
-from hil.metrics import Metrics
-from hil.mission import Mission, check_limits, prepare
+from hil.flight.flight import Connection, Flight
+from hil.judging.metrics import Metrics
+from hil.judging.verdict import judge
+from hil.mission.prepare import Mission, check_limits, prepare
 from hil.scenario import Scenario, load_scenario
-from hil.verdict import judge
 from sim.environment import Environment
 from sim.errors import InputError, InputWarning
 

@@ -15,12 +15,12 @@ from hil.campaign import statistics
 from hil.campaign.case import Outcome
 from hil.campaign.draws import case_seed, case_settings, dispersions, draw
 from hil.campaign.journal import FORMAT
-from hil.metric_names import METRICS
-from hil.run_folder import PLAN, REPORT, read_versioned, write_json
+from hil.judging.metric_names import METRICS
+from hil.judging.verdict import judge
+from hil.records.run_folder import PLAN, REPORT, read_versioned, write_json
 from hil.scenario import Scenario, load_scenario
 from hil.scenario.loading import SCENARIO_FILE
 from hil.scenario.paths import path_text
-from hil.verdict import judge
 from sim.errors import InputError
 
 SUMMARY = "campaign.json"

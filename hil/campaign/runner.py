@@ -14,10 +14,10 @@ from hil.campaign.cluster import fly_on_dask
 from hil.campaign.journal import Journal, belongs_to, first_line, locked
 from hil.campaign.local import fly_locally
 from hil.campaign.results import CAMPAIGN_FILES, JOURNAL, RESULT_FILES, Campaign, write_results
-from hil.flight import Connection
-from hil.mission import prepare
+from hil.flight.flight import Connection
+from hil.mission.prepare import prepare
 from hil.output import check_folder, new_folder
-from hil.run_folder import PLAN, REPORT
+from hil.records.run_folder import PLAN, REPORT
 from hil.scenario import Scenario, load_scenario
 from hil.scenario.loading import Overlay, Settings, Source, save_scenario
 from hil.terminal import progress_bar

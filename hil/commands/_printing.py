@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 from hil.terminal import cell, print_table, say
 
 if TYPE_CHECKING:
-    from hil.comparison import Parting
-    from hil.run_folder import Run
+    from hil.records.run_folder import Run
+    from hil.regression.comparison import Parting
 
 _MOST_SIGNALS = 12
 
@@ -24,7 +24,7 @@ def print_targets(summary: Mapping[str, Any]) -> None:
 def print_run(run: "Run") -> None:
     from collections import Counter
 
-    from hil.verdict import bound_text
+    from hil.judging.verdict import bound_text
 
     summary = run.summary
     span_s = summary["ticks"] * summary["tick_s"]

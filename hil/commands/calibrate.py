@@ -20,8 +20,8 @@ def calibrate(
     from ground.calibration import estimate
     from ground.calibration.overlay import NOT_EXCITED, overlay_text
     from hil.output import check_file, write_text
-    from hil.received import manoeuvres
-    from hil.run_folder import Run
+    from hil.records.received import manoeuvres
+    from hil.records.run_folder import Run
 
     flown = Run(run)
     check_file(out, force)

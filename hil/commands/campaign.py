@@ -34,7 +34,7 @@ def campaign(
 ) -> None:
     """Flies a Monte Carlo campaign. Exits with 1 if any case fails."""
     from hil.campaign.runner import run_campaign
-    from hil.run_folder import REPORT
+    from hil.records.run_folder import REPORT
 
     done = run_campaign(
         options.open_scenario(scenario, overlays, settings, seed),

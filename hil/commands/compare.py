@@ -21,8 +21,8 @@ def compare(
     as_json: options.Json = False,
 ) -> None:
     """Finds where two runs part. Exits with 1 if they do."""
-    from hil import comparison
     from hil.output import check_file, write_text
+    from hil.regression import comparison
 
     if out:
         check_file(out, force)

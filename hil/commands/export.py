@@ -19,7 +19,7 @@ def export(
     force: options.Force = False,
 ) -> None:
     """Writes a run's telemetry as CSV or for MATLAB."""
-    from hil.exporting import export as export_run
+    from hil.records.exporting import export as export_run
 
     export_run(run, out, columns or (), force)
     say(f"Wrote {out}")

@@ -16,7 +16,7 @@ def replay(
     as_json: options.Json = False,
 ) -> None:
     """Feeds a run's inputs to a controller, open loop, and compares the commands."""
-    from hil.replaying import replay as replay_run
+    from hil.regression.replaying import replay as replay_run
 
     found = replay_run(run, on, tolerances or (), baud=baud, progress=True)
     if as_json:

@@ -9,7 +9,7 @@ def report(run: options.RunArgument) -> None:
     from hil.api import write_report
     from hil.campaign.results import JOURNAL, SUMMARY, Campaign
     from hil.campaign.runner import write_campaign_report
-    from hil.run_folder import REPORT, Run
+    from hil.records.run_folder import REPORT, Run
 
     if (run / JOURNAL).exists() or (run / SUMMARY).exists():
         write_campaign_report(Campaign(run))

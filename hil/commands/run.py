@@ -30,7 +30,7 @@ def run(
     """Plans, uploads, flies, judges and reports."""
     from hil.api import fly
     from hil.output import fresh_folder
-    from hil.run_folder import REPORT
+    from hil.records.run_folder import REPORT
 
     loaded = options.open_scenario(scenario, overlays, settings, seed)
     flown = fly(

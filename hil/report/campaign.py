@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from hil.campaign.results import Campaign
-from hil.metric_names import METRICS
+from hil.judging.metric_names import METRICS
+from hil.judging.verdict import bound_text, judge
 from hil.report import page, plots, survey
 from hil.report.page import Badge, Html, Section, Tile
 from hil.report.plots import Guide, Series
 from hil.report.run import flown_by
-from hil.verdict import bound_text, judge
 from sim.arrays import Array
 
 _MOST_BARS = 10

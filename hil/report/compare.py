@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from hil.comparison import Comparison, MetricChange, on_common_ticks
+from hil.records.run_folder import Run
+from hil.regression.comparison import Comparison, MetricChange, on_common_ticks
 from hil.report import events, page, plots, signals
 from hil.report.history import History, TimeBase, reading_hint, time_plot
 from hil.report.page import Badge, Html, Section
 from hil.report.plots import Guide, Series
 from hil.report.run import outcome, place_text, time_base
 from hil.report.signals import Panel
-from hil.run_folder import Run
 
 _OVERLAID = (signals.ERROR, signals.ATTITUDE, signals.RATE, signals.GIMBAL_ANGLE, signals.MOMENTUM, signals.DIPOLE)
 _MOST_DIFFERENCES = 6

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fsw.packets.events import LAW_EVENTS
-from hil.columns import Columns
+from hil.records.columns import Columns
 from hil.report import history, page, plots
 from hil.report.page import Badge, Html
 from hil.report.plots import Span

@@ -9,13 +9,13 @@ from ground import geolocation
 from ground.error_budget import error_budget, stated_errors
 from ground.footprints import Footprint, footprint
 from ground.image_motion import image_motion_px_per_line
-from hil import columns as names
-from hil.columns import Columns, stacked
+from hil.records import columns as names
+from hil.records.columns import Columns, stacked
+from hil.records.run_folder import Run
 from hil.report import page, plots, survey
 from hil.report.history import History
 from hil.report.page import Html
 from hil.report.signals import Panel
-from hil.run_folder import Run
 from hil.scenario import Scenario
 from sim.arrays import Array
 

@@ -10,8 +10,8 @@ from ground.coverage import coverage_percent
 from ground.footprints import planned_footprints
 from ground.orbits import open_orbit
 from ground.plan import Plan
-from hil.mission import orbit_from
-from hil.plan_summary import target_rows
+from hil.mission.prepare import orbit_from
+from hil.mission.summary import target_rows
 from hil.report import events, page, signals, survey
 from hil.report.history import History, TimeBase, reading_hint
 from hil.report.page import Html, Section, Tile

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from hil.metric_names import METRICS
+from hil.judging.metric_names import METRICS
+from hil.judging.verdict import bound_text, failure_text
+from hil.records.run_folder import Run
 from hil.report import events, imaging, page, signals, survey
 from hil.report.history import History, TimeBase, reading_hint
 from hil.report.link import link_section
 from hil.report.page import Badge, Html, Section, Tile, Tone
-from hil.run_folder import Run
-from hil.verdict import bound_text, failure_text
 
 _RMS, _PEAK, _COVERAGE = "scan_attitude_rms_arcsec", "scan_attitude_max_arcsec", "coverage_min_percent"
 _SURVEY_TILES = {

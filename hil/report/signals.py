@@ -7,8 +7,8 @@ import numpy as np
 
 from fsw import quaternion
 from ground.geolocation import ARCSEC_RAD
-from hil import columns as names
-from hil.columns import Columns, stacked
+from hil.records import columns as names
+from hil.records.columns import Columns, stacked
 from sim.arrays import Array
 from sim.nadir import nadir_matrix
 from sim.spacecraft import Camera

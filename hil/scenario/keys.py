@@ -5,7 +5,7 @@ from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel
 
-from hil.metric_names import METRICS
+from hil.judging.metric_names import METRICS
 from hil.scenario.bench_tables import Bound, Spread
 from hil.scenario.paths import Document, KeyPath, value_at
 from hil.scenario.tables import SPACECRAFT_LAYERS, Scenario

@@ -8,16 +8,16 @@ from typing import Any
 
 from fsw.cluster import gimbal_angles
 from fsw.interface import Controller
-from hil.columns import Columns, batch_columns
+from hil.flight.loop import closed_loop
+from hil.flight.reference import apply_plan
+from hil.flight.traffic import Log, Tap
+from hil.judging.metrics import Measurements, Meter
 from hil.links.connect import connect, link_statistics
-from hil.loop import closed_loop
-from hil.metrics import Measurements, Meter
-from hil.mission import Mission, Upload
-from hil.reference import apply_plan
+from hil.mission.prepare import Mission, Upload
+from hil.records.columns import Columns, batch_columns
+from hil.records.thinning import kept_rows
 from hil.scenario import Scenario
 from hil.terminal import Progress, no_progress
-from hil.thinning import kept_rows
-from hil.traffic import Log, Tap
 from sim.environment import Environment
 from sim.plant import Plant
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, TypedDict
 from xml.etree import ElementTree
 
-from hil.metric_names import MISHAPS
+from hil.judging.metric_names import MISHAPS
 from hil.scenario.bench_tables import Bound
 from hil.terminal import cell, printable
 

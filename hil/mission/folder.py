@@ -7,11 +7,11 @@ from ground.coverage import coverage_percent
 from ground.exports import attitude_aem, footprints_geojson, footprints_kml
 from ground.footprints import planned_footprints
 from ground.plan_file import write_plan
-from hil.mission import prepare
+from hil.mission.prepare import prepare
+from hil.mission.summary import omission_rows, scan_rows, target_rows
 from hil.output import check_folder, new_folder
-from hil.plan_summary import omission_rows, scan_rows, target_rows
+from hil.records.run_folder import FOOTPRINTS, PLAN, SUMMARY
 from hil.report.plan import plan_page
-from hil.run_folder import FOOTPRINTS, PLAN, SUMMARY
 from hil.scenario import Scenario
 from hil.scenario.loading import SCENARIO_FILE, save_scenario
 from hil.terminal import Progress

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hil import columns as names
-from hil.columns import Columns, squared_norm
+from hil.records import columns as names
+from hil.records.columns import Columns, squared_norm
 
 
 def kept_rows(columns: Columns, in_plan: NDArray[np.bool_], idle_ticks: int) -> Columns:

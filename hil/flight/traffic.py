@@ -7,8 +7,8 @@ from pathlib import Path
 
 from fsw.interface import Actuators, Controller, Sensors
 from fsw.packets import codec
-from hil.mission import Upload
-from hil.scans import finite
+from hil.judging.scans import finite
+from hil.mission.prepare import Upload
 from sim.errors import InputError, InputWarning
 
 # A controller that chatters for days must not fill the memory. Those beyond this are only counted.

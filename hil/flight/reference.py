@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from fsw import spline
 from fsw.interface import Mode
 from ground.plan import Plan
-from hil.columns import REFERENCE, REFERENCE_RATE, Columns
+from hil.records.columns import REFERENCE, REFERENCE_RATE, Columns
 
 
 def apply_plan(columns: Columns, plan: Plan) -> NDArray[np.bool_]:

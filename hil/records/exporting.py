@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 
 from hil.output import new_file
-from hil.record import arrow_batches
-from hil.run_folder import TELEMETRY, Run
+from hil.records.run_folder import TELEMETRY, Run
+from hil.records.telemetry import arrow_batches
 from hil.scenario.paths import near_match
 from sim.errors import InputError
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from hil import columns as names
-from hil.columns import Columns, stacked
-from hil.metric_names import METRICS
-from hil.run_folder import Run
+from hil.judging.metric_names import METRICS
+from hil.records import columns as names
+from hil.records.columns import Columns, stacked
+from hil.records.run_folder import Run
 from hil.scenario.paths import near_match
 from hil.terminal import cell
 from sim.errors import InputError

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from fsw import quaternion
 from ground.plan import Plan, Scan
-from hil import columns as names
-from hil.columns import Columns, stacked
+from hil.records import columns as names
+from hil.records.columns import Columns, stacked
 from sim.arrays import Array
 
 ARCSEC_RAD = math.pi / 648000

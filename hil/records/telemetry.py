@@ -14,8 +14,8 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from fsw.interface import Mode
-from hil import columns as names
-from hil.columns import Columns
+from hil.records import columns as names
+from hil.records.columns import Columns
 from sim.errors import InputError
 
 MODE_NAMES = tuple(mode.name.lower() for mode in sorted(Mode))

@@ -4,8 +4,8 @@ import numpy as np
 
 from fsw.interface import Valid
 from ground.calibration.balance import Stretch
-from hil.columns import DIPOLE, SENSORS, Columns, stacked
-from hil.run_folder import Run
+from hil.records.columns import DIPOLE, SENSORS, Columns, stacked
+from hil.records.run_folder import Run
 from sim.arrays import Array
 
 # Three quarters of an hour of manoeuvres at the usual tick: more adds nothing but time.

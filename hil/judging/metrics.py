@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from fsw import quaternion
 from ground.footprints import Footprint, footprint
 from ground.plan import Plan
-from hil import columns as names
-from hil.columns import Columns, squared_norm, stacked
-from hil.metric_names import METRICS
-from hil.mission import Mission
-from hil.scans import ARCSEC_RAD, FlownScan, error_metrics, extend_scans, finite, missed_scans, target_of
+from hil.judging.metric_names import METRICS
+from hil.judging.scans import ARCSEC_RAD, FlownScan, error_metrics, extend_scans, finite, missed_scans, target_of
+from hil.mission.prepare import Mission
+from hil.records import columns as names
+from hil.records.columns import Columns, squared_norm, stacked
 from hil.scenario import Scenario
 from sim.arrays import Array
 from sim.nadir import nadir_matrix

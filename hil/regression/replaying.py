@@ -8,14 +8,14 @@ from os import PathLike
 import numpy as np
 
 from fsw.interface import Controller, Sensors
-from hil import columns as names
-from hil.columns import Columns, by_column, stacked
-from hil.comparison import Parting, Tolerances, parse_tolerances, partings
-from hil.flight import Connection
-from hil.metrics import CommandDigest
-from hil.run_folder import TELECOMMANDS, Run
+from hil.flight.flight import Connection
+from hil.flight.traffic import read_telecommands
+from hil.judging.metrics import CommandDigest
+from hil.records import columns as names
+from hil.records.columns import Columns, by_column, stacked
+from hil.records.run_folder import TELECOMMANDS, Run
+from hil.regression.comparison import Parting, Tolerances, parse_tolerances, partings
 from hil.terminal import Progress, progress_bar
-from hil.traffic import read_telecommands
 from sim.errors import InputError
 
 

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hil.columns import Columns
-from hil.record import open_record, read_batches
+from hil.judging.verdict import failure_text
+from hil.records.columns import Columns
+from hil.records.telemetry import open_record, read_batches
 from hil.scenario import Scenario, load_scenario
 from hil.scenario.loading import SCENARIO_FILE
-from hil.verdict import failure_text
 from sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ class Run:
     @cached_property
     def clock(self) -> "Clock":
         """The clock of `t_s`. With `search_days` it starts later than the scenario's."""
-        from hil.mission import clock_from
+        from hil.mission.prepare import clock_from
 
         return clock_from(self.scenario.clock, self.plan.start)
 
@@ -117,7 +117,7 @@ class Run:
     def orbit(self) -> "Orbit":
         """The orbit, on the run's clock."""
         from ground.orbits import open_orbit
-        from hil.mission import orbit_from
+        from hil.mission.prepare import orbit_from
 
         return orbit_from(open_orbit(self.scenario.orbit, self.scenario.clock), self.plan.start)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from fsw.interface import ACTUATOR_WIDTH, SENSOR_WIDTH, Controller, Sensors
-from hil.mission import Mission, Upload
+from hil.mission.prepare import Mission, Upload
 from hil.terminal import Progress
 from sim.plant import TRUTH_COLUMNS, Batch, Plant
 

@@ -1,0 +1,1 @@
+"""The closed loop of plant and controller, and the packets that pass during it."""

@@ -1,0 +1,1 @@
+"""Results that need no closed loop: access, retasking and free motion."""
