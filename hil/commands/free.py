@@ -25,7 +25,7 @@ def free(
     as_json: options.Json = False,
 ) -> None:
     """Lets the spacecraft move with no controller. Examples: gyrostat, libration."""
-    from hil.free_run import free_run_into
+    from hil.studies.free import free_run_into
     from hil.output import fresh_folder
     from hil.records.run_folder import REPORT
 
