@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import PydanticUndefined
 
 from ground.orbits import SOURCE_KEYS
 from ground.readers.text import read_text
@@ -25,6 +26,7 @@ from hil.scenario.paths import (
 )
 from hil.scenario.tables import FORMAT, SPACECRAFT_LAYERS, Scenario, spacecraft_document
 from sim.errors import InputError
+from sim.schema import Table
 from sim.spacecraft import Spacecraft
 
 _TEXT_KEYS = ("name", "satellite", "file")
@@ -146,7 +148,9 @@ class Layers:
             changes = self.document.get(str(table))
             return spacecraft_document(spacecraft, changes if isinstance(changes, dict) else {})
         default = getattr(Scenario.model_fields.get(str(table)), "default", None)
-        return plain(default.model_dump(by_alias=True)) if hasattr(default, "model_dump") else plain(default)
+        if isinstance(default, Table):
+            return plain(default.model_dump(by_alias=True))
+        return None if default is PydanticUndefined else plain(default)
 
     def _drop_replaced(self, over: Document) -> None:
         """Of keys that are alternatives, a later layer's choice takes the place of an earlier one's."""

@@ -1,19 +1,20 @@
 """The scenario: its top-level keys, and the checks that span several tables."""
 
-from datetime import date, datetime, time
 from functools import cached_property
 from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
+from ground.access.table import Access
 from ground.control_table import Control, whole_multiple
 from ground.geolocation import Geolocation
-from ground.orbits import OrbitTable
+from ground.orbits import Moment, OrbitTable
+from ground.retask.table import Retask
 from ground.targets import Target
 from hil.links.faults import LinkFault
 from hil.scenario.bench_tables import Bound, Record, Spread
 from hil.scenario.paths import Document, merged, plain
-from sim.clock import DAY_S, Clock, as_utc
+from sim.clock import DAY_S, Clock
 from sim.faults import PlantFault
 from sim.initial import Initial
 from sim.schema import Positive, Real, Table
@@ -34,7 +35,7 @@ class Scenario(Table):
 
     format: Annotated[int, Field(strict=True, ge=1, le=FORMAT)] = FORMAT
     name: Annotated[str, Field(min_length=1)] = "scenario"
-    start: datetime
+    start: Moment
     duration_s: Annotated[Positive, Field(le=_MAX_DAYS * DAY_S)] | None = None
     search_days: Annotated[Positive, Field(le=_MAX_DAYS)] | None = None
     seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = 0
@@ -49,21 +50,10 @@ class Scenario(Table):
     initial: Initial = Initial()
     fault: tuple[Fault, ...] = ()
     geolocation: Geolocation = Geolocation()
+    access: Access = Access()
+    retask: Retask = Retask()
     record: Record = Record()
     disperse: dict[str, Spread] = Field(default_factory=dict)
-
-    @field_validator("start", mode="plain")
-    @classmethod
-    def _a_moment(cls, value: object) -> datetime:
-        try:
-            moment = datetime.fromisoformat(value.strip()) if isinstance(value, str) else value
-        except ValueError:
-            moment = None
-        if not isinstance(moment, date):
-            raise ValueError("must be a date and time, such as 2026-06-21T08:01:00Z")
-        if not 1960 <= moment.year < 2100:
-            raise ValueError("must lie in the years 1960 to 2099")
-        return as_utc(moment if isinstance(moment, datetime) else datetime.combine(moment, time()))
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
