@@ -24,8 +24,11 @@ _SGP4_DAY_ZERO = datetime(1949, 12, 31, tzinfo=UTC)
 class Orbit(Protocol):
     """An orbit can be pickled, and gives the same state for a time whatever else is asked with it."""
 
-    clock: Clock
-    name: str
+    @property
+    def clock(self) -> Clock: ...
+
+    @property
+    def name(self) -> str: ...
 
     def state_gcrs(self, t_s: ArrayLike) -> tuple[Array, Array]:
         """Position in m and velocity in m/s, at seconds from the clock's start."""

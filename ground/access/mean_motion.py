@@ -14,6 +14,7 @@ from sim.gravity import J2
 from sim.orbit import Orbit
 from sim.orbit_elements import plane_axes
 
+_LEAST_INCLINATION_RAD = math.radians(1)
 _AVERAGED_REVOLUTIONS = 8
 _SAMPLES_PER_REVOLUTION = 48
 
@@ -29,6 +30,15 @@ class MeanOrbit:
     @property
     def altitude_m(self) -> float:
         return self.axis_m - EARTH_RADIUS_M
+
+    @property
+    def highest_rad(self) -> float:
+        """The geocentric latitude at which the track turns."""
+        return math.asin(math.sin(self.inclination_rad))
+
+    @property
+    def equatorial(self) -> bool:
+        return self.highest_rad < _LEAST_INCLINATION_RAD
 
     @property
     def motion_rad_s(self) -> float:
@@ -63,7 +73,7 @@ class MeanOrbit:
         across = math.cos(self.inclination_rad) / math.cos(lat_rad)
         north = math.sqrt(max(0.0, 1 - across**2))
         east = across - self.spacing_rad * math.cos(lat_rad) / math.tau
-        if abs(lat_rad) + swath_rad >= math.asin(math.sin(self.inclination_rad)):
+        if abs(lat_rad) + swath_rad >= self.highest_rad:
             return None
         return swath_rad * math.hypot(north, east) / (north * math.cos(lat_rad))
 
@@ -122,14 +132,6 @@ def mean_orbit(orbit: Orbit) -> MeanOrbit:
         float(weights @ inclination_rad),
         float(np.linalg.norm(weights @ to_perigee)),
     )
-
-
-def osculating_nodal_period_s(axis_m: float, eccentricity: float, inclination_rad: float, perigee_rad: float) -> float:
-    """From osculating elements at the ascending node. It is a fixed offset: it does not grow with each revolution."""
-    c, narrow = 1 + eccentricity * math.cos(perigee_rad), 1 - eccentricity**2
-    shortening = (2 - 2.5 * math.sin(inclination_rad) ** 2) / (math.sqrt(narrow) * c**2) + (c / narrow) ** 3
-    kepler_s = math.tau * math.sqrt(axis_m**3 / EARTH_MU_M3_S2)
-    return kepler_s * (1 - 1.5 * J2 * (EARTH_RADIUS_M / axis_m) ** 2 * shortening)
 
 
 def _axis_m(position_m: Array, velocity_m_s: Array) -> Array:

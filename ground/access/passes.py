@@ -5,12 +5,12 @@ to its top, so that a pass is found however briefly it grazes.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ground.access.region import Region
+from ground.access.search import OfTime, peak_times, zero_times
 from ground.access.track import STEP_S, Reach, Track, angle_rad, elevation_rad, off_nadir_rad
 from ground.shape import Shape
 from sim.arrays import Array, transform
@@ -18,18 +18,14 @@ from sim.clock import DAY_S
 from sim.frames import EARTH_FLATTENING, EARTH_RADIUS_M, gcrs_to_itrs, sun_gcrs_m
 from sim.orbit import Orbit
 
-__all__ = ["Reach", "Window", "find_passes", "peak_times", "why_unseen", "windows_on", "zero_times"]
+__all__ = ["Reach", "Window", "why_unseen", "windows_on"]
 
 _FINE_STEP_S = 20.0
-_PRECISION_S = 1e-3
 # The islands of one region come within reach one after another, and that is one pass.
 _SAME_PASS_S = 1200.0
 # The ellipsoid's normal leans up to 0.0034 rad from the radius.
 _SLACK_RAD = 0.004
 _POLAR_RADIUS_M = EARTH_RADIUS_M * (1 - EARTH_FLATTENING)
-_GOLDEN = (math.sqrt(5) - 1) / 2
-
-_Function = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
@@ -49,14 +45,9 @@ class Window:
     sun_elevation_deg: float
 
 
-def find_passes(
-    orbit: Orbit, shape: Shape, reach: Reach, start_s: float, end_s: float, height_m: float = 0.0
-) -> list[Window]:
-    """By day or by night, in order of time."""
-    return windows_on(Track(orbit, start_s, end_s), Region(shape, height_m), reach)
-
-
 def windows_on(track: Track, region: Region, reach: Reach) -> list[Window]:
+    """By day or by night, in order of time."""
+
     def margin_rad(t_s: Array) -> Array:
         satellite_m = track.position_m(t_s)
         return reach.margin_rad(satellite_m, region.nearest_m(satellite_m))
@@ -101,28 +92,6 @@ def sun_elevations_deg(orbit: Orbit, region: Region, t_s: Array) -> Array:
     return np.degrees(elevation_rad(sun_m, region.centre_m))
 
 
-def peak_times(function: _Function, low_s: Array, high_s: Array) -> Array:
-    """Golden-section search for the top, in every interval at once."""
-    width_s = high_s - low_s
-    left, right = function(high_s - _GOLDEN * width_s), function(low_s + _GOLDEN * width_s)
-    while width_s.max(initial=0) > _PRECISION_S:
-        rising = left < right
-        low_s = low_s + rising * (1 - _GOLDEN) * width_s
-        width_s = _GOLDEN * width_s
-        new = function(low_s + np.where(rising, _GOLDEN, 1 - _GOLDEN) * width_s)
-        left, right = np.where(rising, right, new), np.where(rising, new, left)
-    return low_s + width_s / 2
-
-
-def zero_times(function: _Function, outside_s: Array, inside_s: Array) -> Array:
-    """Bisection between times at which the function is negative and times at which it is not."""
-    while np.abs(outside_s - inside_s).max(initial=0) > _PRECISION_S:
-        middle_s = (outside_s + inside_s) / 2
-        inside = function(middle_s) >= 0
-        outside_s, inside_s = np.where(inside, outside_s, middle_s), np.where(inside, middle_s, inside_s)
-    return inside_s
-
-
 def _possible_times(track: Track, region: Region, reach: Reach) -> tuple[Array, float]:
     """A fine grid over the coarse steps in which the region's bounding circle may come within reach."""
     radii_m = np.linalg.norm(track.positions_m, axis=1)
@@ -138,7 +107,7 @@ def _possible_times(track: Track, region: Region, reach: Reach) -> tuple[Array, 
     return np.unique(t_s.clip(track.start_s, track.end_s)), STEP_S / count
 
 
-def _with_peaks(margin: _Function, t_s: Array, step_s: float, fastest_rad_s: float) -> tuple[Array, Array]:
+def _with_peaks(margin: OfTime, t_s: Array, step_s: float, fastest_rad_s: float) -> tuple[Array, Array]:
     """Adds the top of each peak that may hide a pass between two samples."""
     values = margin(t_s)
     joined = np.diff(t_s) < 1.5 * step_s
@@ -152,7 +121,7 @@ def _with_peaks(margin: _Function, t_s: Array, step_s: float, fastest_rad_s: flo
     return t_s, np.r_[values, margin(tops_s)][order]
 
 
-def _positive_spans(margin: _Function, t_s: Array, values: Array) -> tuple[Array, Array]:
+def _positive_spans(margin: OfTime, t_s: Array, values: Array) -> tuple[Array, Array]:
     changes = np.diff(np.r_[0, values >= 0, 0].astype(int))
     first, last = np.flatnonzero(changes > 0), np.flatnonzero(changes < 0) - 1
     outside = np.r_[first - 1, last + 1].clip(0, len(t_s) - 1)
@@ -161,7 +130,7 @@ def _positive_spans(margin: _Function, t_s: Array, values: Array) -> tuple[Array
 
 
 def _described(track: Track, region: Region, starts_s: Array, ends_s: Array, within_s: Array) -> list[Window]:
-    def best_times(score: _Function) -> Array:
+    def best_times(score: OfTime) -> Array:
         """The best sample in each window, then the best time near it."""
         scores = score(within_s)
         groups = np.split(np.arange(len(within_s)), np.searchsorted(within_s, starts_s[1:]))

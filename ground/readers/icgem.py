@@ -48,14 +48,16 @@ def read_gravity_field(path: Path, degree: int | None = None) -> GravityField:
 
 
 def _head(rows: _Rows, path: Path) -> dict[str, str]:
-    head = {}
+    head: dict[str, str] = {}
     for index, words in rows:
         key = words[0].lower()
         if key.startswith("end_of_head"):
             return head
         if index > _LONGEST_HEAD:
             break
-        if len(words) > 1:
+        if key.startswith("begin_of_head"):
+            head = {}  # What came before is free text.
+        elif len(words) > 1:
             head["earth_gravity_constant" if key == "gravity_constant" else key] = words[1]
     raise InputError(f"{path} is not an ICGEM gravity field: it has no line end_of_head.")
 

@@ -66,7 +66,7 @@ def angle_deg(text: str, axis: str) -> float:
     negative = bool(parts) and bool(np.signbit(parts[0]))
     if not sound or (negative and hemisphere):
         raise fault
-    size = sum(abs(part) / 60**index for index, part in enumerate(parts))
+    size = sum(abs(part) / 60.0**index for index, part in enumerate(parts))
     return -size if negative or hemisphere in ("S", "W") else size
 
 

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ground.access.passes import peak_times, zero_times
+from ground.access.nodes import ascending_node
+from ground.access.search import peak_times
 from ground.access.track import Track
 from ground.retask.repeat import Transfer, hohmann_m_s
 from sim.arrays import Array, unit
@@ -45,17 +46,6 @@ class Flight:
     overflight_s: float
     miss_m: float
     drift_m: float
-
-
-def ascending_node(orbit: Orbit, after_s: float, period_s: float) -> tuple[float, float]:
-    """The time and longitude of the next one."""
-    t_s = after_s + np.linspace(0, 1.25 * period_s, 11)
-    track = Track(orbit, after_s, t_s[-1])
-    north = track.position_m(t_s)[:, 2] >= 0
-    below = np.flatnonzero(~north[:-1] & north[1:])[:1]
-    node_s = zero_times(lambda times_s: track.position_m(times_s)[:, 2], t_s[below], t_s[below + 1])[0]
-    x, y, _ = track.position_m(node_s)
-    return float(node_s), math.atan2(y, x)
 
 
 def fly(orbit: Orbit, transfer: Transfer, lon_rad: float, lat_rad: float, propagator: Propagator) -> Flight:

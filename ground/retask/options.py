@@ -1,13 +1,15 @@
 """Lists a satellite's moves to repeat orbits, judges each against the limits, and flies the best."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ground.access.mean_motion import CircularOrbit, MeanOrbit, mean_orbit
+from ground.access.nodes import ascending_node
 from ground.access.passes import Window, windows_on
 from ground.access.region import Region
 from ground.access.track import Reach, Track
-from ground.retask.flight import Burn, Flight, Propagator, ascending_node, fly
+from ground.retask.flight import Burn, Flight, Propagator, fly
 from ground.retask.repeat import Transfer, crossings, hohmann_m_s, repeat_orbits
 from ground.retask.table import Retask
 from sim.clock import DAY_S
@@ -18,7 +20,6 @@ DEFAULT_WINDOW_DAYS = 15.0
 MOST_MISS_M = 3000.0
 
 _MOST_ECCENTRICITY = 0.03
-_LEAST_INCLINATION_RAD = math.radians(1)
 _LEAST_CLIMB_M = 100.0
 _LONGEST_DATED_WAIT_S = 366 * DAY_S
 _SUN_RATE_RAD_S = math.tau / (365.2422 * DAY_S)
@@ -141,13 +142,26 @@ def advise(orbit: Orbit, question: Question, propagator: Propagator) -> Advice:
     return Advice(orbit, mean, before, tuple(options), reason)
 
 
+def best_option(advice: Sequence[Advice]) -> Option | None:
+    """Gains of different satellites have different bases, so they compete by the passes that a move adds."""
+
+    def added(option: Option) -> tuple[int, int, float]:
+        lit = len(option.passes.lit) - len(option.before.lit)
+        return (
+            lit if option.table.lit_only else len(option.passes.all) - len(option.before.all),
+            lit,
+            -option.delta_v_m_s,
+        )
+
+    return max((one.recommended for one in advice if one.recommended), key=added, default=None)
+
+
 def _transfers(orbit: Orbit, mean: MeanOrbit, question: Question) -> tuple[list[Transfer], str | None]:
     """The transfers, or why there are none."""
     table, (lon_rad, lat_rad) = question.table, map(math.radians, question.region.shape.centre)
-    highest_rad = math.asin(math.sin(mean.inclination_rad))
     if mean.eccentricity > _MOST_ECCENTRICITY:
         return [], f"the method needs a near-circular orbit, and the eccentricity is {mean.eccentricity:.3f}"
-    if highest_rad < _LEAST_INCLINATION_RAD:
+    if mean.equatorial:
         return [], "the orbit is equatorial, so no change of altitude moves its track"
     days = range(table.min_cycle_days, table.max_cycle_days + 1)
     repeats = list(repeat_orbits(mean.inclination_rad, days, 1e3 * table.min_altitude_km, 1e3 * table.max_altitude_km))
@@ -161,10 +175,8 @@ def _transfers(orbit: Orbit, mean: MeanOrbit, question: Question) -> tuple[list[
         for crossing in crossings(repeat.orbit, lon_rad, lat_rad)
         if repeat.orbit.spacing_rad != mean.spacing_rad
     ]
-    beyond = (
-        f"the region's centre is out of reach: the track goes no further than latitude {math.degrees(highest_rad):.1f}"
-    )
-    return transfers, None if transfers else f"{beyond} deg"
+    turn = f"the track turns at latitude {math.degrees(mean.highest_rad):.1f} deg"
+    return transfers, None if transfers else f"the region's centre is out of reach, as {turn}"
 
 
 def _estimated(orbit: Orbit, transfer: Transfer, question: Question, before: Passes) -> Option:

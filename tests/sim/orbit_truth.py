@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from ground.readers.tle import tle_entries
+
 MU, RE, J2, EARTH_RATE = 398600.4418e9, 6378137.0, 1.08262668e-3, 7.292115e-5
 
 # From the verification set of Vallado, Crawford, Hujsak and Kelso, Revisiting Spacetrack Report #3.
@@ -18,6 +20,10 @@ MOLNIYA = (
     "1 08195U 75081A   06176.33215444  .00000099  00000-0  11873-3 0   813",
     "2 08195  64.1586 279.0717 6877146 264.7651  20.2257  2.00491383225656",
 )
+
+
+def elements_of(lines):
+    return next(tle_entries("\n".join(lines), "test")).elements
 
 
 def j2_motion(state, start_s, end_s, events=None):

@@ -6,17 +6,12 @@ import numpy as np
 import pytest
 from sgp4.api import Satrec
 
-from ground.readers.tle import tle_entries
 from sim.arrays import transform
 from sim.clock import Clock
 from sim.errors import InputError
 from sim.frames import gcrs_to_itrs
 from sim.orbit import Sgp4Orbit, _record, position_itrs_m, with_semi_major_axis
-from tests.sim.orbit_truth import CBERS_2, MOLNIYA, VANGUARD_1, skyfield_satellite, skyfield_times
-
-
-def elements_of(lines):
-    return next(tle_entries("\n".join(lines), "test")).elements
+from tests.sim.orbit_truth import CBERS_2, MOLNIYA, VANGUARD_1, elements_of, skyfield_satellite, skyfield_times
 
 
 @pytest.mark.parametrize("lines", [CBERS_2, VANGUARD_1, MOLNIYA])
@@ -62,9 +57,9 @@ def test_a_decayed_orbit_is_refused_also_where_sgp4_reports_success():
 
 
 def test_a_radius_that_runs_away_is_refused():
-    elements = replace(elements_of(CBERS_2), mean_motion_rev_day=15.5, bstar=-0.05)
+    elements = replace(elements_of(CBERS_2), mean_motion_rev_day=16.06, eccentricity=0.0007, bstar=5e-3)
     with pytest.raises(InputError, match="absurd radius"):
-        Sgp4Orbit(elements, Clock(elements.epoch)).state_gcrs(200 * 86400.0)
+        Sgp4Orbit(elements, Clock(elements.epoch)).state_gcrs(3000 * 86400.0)
 
 
 def test_the_mean_axis_is_the_one_that_sgp4_recovers():

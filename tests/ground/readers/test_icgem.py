@@ -37,6 +37,10 @@ def test_unnormalised_coefficients_are_normalised(read):
     assert field.cosine[2, [0, 2]] == pytest.approx([-4.8e-4 / math.sqrt(5), 2.4e-6 * math.sqrt(12 / 5)])
 
 
+def test_free_text_above_the_header_is_not_taken_for_keys(read):
+    assert read("Norm and radius are given below\nbegin_of_head ====\n" + GFC).cosine[2, 0] == -4.8e-4
+
+
 def test_a_missing_row_is_announced(read):
     with pytest.warns(InputWarning, match="degree 3, order 2"):
         assert read(GFC.replace("gfc 3 2", "note")).cosine[3, 2] == 0

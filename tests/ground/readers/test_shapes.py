@@ -51,7 +51,7 @@ def wkt_ring(ring):
         geojson("Polygon", [RING[:-1], HOLE[:-1]]),
         geojson("Polygon", [[position for position in RING for _ in range(2)], HOLE]),
         geojson("MultiPolygon", [[[[*position, 120.0] for position in ring] for ring in (RING, HOLE)]]),
-        geojson("Polygon", [[*RING, *HOLE, RING[0]]]),
+        geojson("Polygon", [[*RING, *HOLE[::-1], RING[0]]]),
         geojson("Polygon", [RING, HOLE], crs={"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::4326"}}),
         collection(one=geojson("Polygon", [RING, HOLE]), again=geojson("Polygon", [RING, HOLE]), none="null"),
         kml(),
@@ -160,7 +160,7 @@ def test_features_are_chosen_by_name():
     both = collection(Malta=geojson("Polygon", [RING]), Gozo=geojson("Polygon", [HOLE]))
     assert read(both, feature="gozo").polygons[0][0].tolist() == HOLE
     assert read(CSV, feature="B").points.tolist() == [[-70.5, -33.75]]
-    with pytest.raises(InputError, match="no feature named 'Malte'. The nearest: 'Malta'"):
+    with pytest.raises(InputError, match=r"no feature named 'Malte'. The nearest: 'Malta'"):
         read(both, feature="Malte")
 
 
@@ -239,5 +239,5 @@ def test_a_file_is_read_at_a_limit_and_refused_one_over(monkeypatch, module, lim
 
 def test_unordered_points_as_a_ring_are_refused_before_they_are_untangled():
     cloud = np.random.default_rng(0).uniform(10, 11, (20_000, 2))
-    with pytest.raises(InputError, match="crosses itself .* in order"):
+    with pytest.raises(InputError, match=r"crosses itself .* in order"):
         read(geojson("Polygon", [cloud.tolist()]))

@@ -1,0 +1,70 @@
+"""`gyroscan retask`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hil.commands import _options as options
+from hil.commands._satellites import Satellites
+from hil.terminal import print_json, print_table, progress_bar, say
+
+
+def retask(
+    scenario: options.ScenarioArgument,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="For the overlay and the page; by default a new folder under runs/. FILE.toml gets the overlay alone.",
+        ),
+    ] = None,
+    satellites: Satellites = None,
+    overlays: options.Overlays = None,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Finds the move to a repeat orbit that shows a target most often, and writes that orbit as an overlay."""
+    from hil.output import check_file, check_folder, fresh_folder, write_text
+    from hil.studies.folders import OVERLAY, RETASK_PAGE, write_retask
+    from hil.studies.overlay import overlay_text
+    from hil.studies.retask import study_retask
+
+    loaded = options.open_scenario(scenario, overlays, settings, seed)
+    place = out or fresh_folder(f"{loaded.name}-retask")
+    alone = place.suffix.lower() == ".toml" and not place.is_dir()
+    (check_file if alone else check_folder)(place, force)
+    with progress_bar("Trying repeat orbits") as advance:
+        study = study_retask(loaded, satellites or (), advance)
+    document, best = study.document, study.best
+    document["overlay"] = best and str(place if alone else place / OVERLAY)
+    if not alone:
+        write_retask(place, force, loaded, study)
+    elif best:
+        write_text(place, overlay_text(loaded, best, study.question.window_s), force)
+    if as_json:
+        print_json(document)
+        return
+    _print(document)
+    if not alone:
+        say(f"Page: {place / RETASK_PAGE}")
+    if best:
+        say(f"New orbit, to give to access, plan or run: --with {document['overlay']}")
+
+
+def _print(document: dict[str, Any]) -> None:
+    from ground.shape import position_text
+    from hil.studies.wording import option_rows, present_text, reach_text, verdict_lines
+
+    say(f"{document['target']}, centred on {position_text(**document['center'])}")
+    say(reach_text(document["reach"]))
+    for satellite in document["satellites"]:
+        say(f"\n{present_text(satellite, document['window_days'])}")
+        headings, rows = option_rows(document, satellite["name"])
+        if rows:
+            print_table(headings, rows)
+        elif len(document["satellites"]) > 1:
+            say(f"No option: {satellite['reason']}.")
+    say("\n" + "\n".join(verdict_lines(document)))
