@@ -47,9 +47,7 @@ class Sensors:
     @classmethod
     def from_row(cls, row: Array) -> Self:
         own = np.array(row, dtype=float)
-        return cls(
-            int(own[0]), Valid(int(own[1])), own[2:6], own[6:9], own[9:13], own[13:16], own[16:19], own[19:22]
-        )
+        return cls(int(own[0]), Valid(int(own[1])), own[2:6], own[6:9], own[9:13], own[13:16], own[16:19], own[19:22])
 
 
 @dataclass(frozen=True, eq=False)

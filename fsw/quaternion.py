@@ -23,7 +23,7 @@ def multiply(p: Array, q: Array) -> Array:
 
 
 def conjugate(q: Array) -> Array:
-    return q * np.array([1.0, -1.0, -1.0, -1.0])
+    return np.asarray(q * [1.0, -1.0, -1.0, -1.0])
 
 
 def between(start: Array, end: Array) -> Array:

@@ -1,16 +1,21 @@
 """Feedback: from the pointing error to an angular acceleration m."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from fsw.model.context import Parameters, norm
 from fsw.quaternion import Array
 
+# From the body's attitude and rate relative to the reference, and the control period, to the acceleration wanted.
+FeedbackLaw = Callable[[Array, Array, float], Array]
+
 
 class Feedback:
     """`turn` is the body's attitude relative to the reference, and `error_rad_s` its rate relative to it."""
 
-    def __init__(self) -> None:
-        self._law = "gyro"
+    def __init__(self, own_law: FeedbackLaw | None = None) -> None:
+        self._own_law, self._law = own_law, "gyro"
         self._error, self._trailing, self._slope, self._last_slope, self._integral, self._held = np.zeros((6, 3))
         self._held_ticks = 0
 
@@ -29,6 +34,9 @@ class Feedback:
         if self._held_ticks < control_ticks:
             return self._held
         period_s, self._held_ticks = self._held_ticks * p.tick_s, 0
+        if self._own_law is not None:
+            self._held = _limit(p, np.reshape(self._own_law(error_rad, error_rad_s, period_s), 3))
+            return self._held
         if law == "angle":
             trailing = _lag(self._trailing, self._error, filter_s, period_s)
             self._slope, self._trailing = (trailing - self._trailing) / period_s, trailing

@@ -2,6 +2,7 @@
 
 from fsw.interface import Actuators, Sensors
 from fsw.model.context import Events, Parameters
+from fsw.model.control import Feedback, FeedbackLaw
 from fsw.model.laws import Laws
 from fsw.model.modes import Faults
 from fsw.model.steering import Steering
@@ -9,12 +10,16 @@ from fsw.native import Services
 
 
 class ModelController:
-    """The controller of `--on python`. Give it a subclass of `Steering` to try another steering law."""
+    """The controller of `--on python`, with either of two laws replaced if you like.
 
-    def __init__(self, steering: Steering | None = None) -> None:
+    `feedback(error_rad, error_rad_s, period_s)` returns the acceleration in rad/s^2 that should correct the
+    body's attitude and rate relative to the reference. `steering` is an instance of a subclass of `Steering`.
+    """
+
+    def __init__(self, *, feedback: FeedbackLaw | None = None, steering: Steering | None = None) -> None:
         self._services = Services()
         self._parameters = Parameters(self._services.parameters)
-        self._laws = Laws(self._parameters, steering or Steering())
+        self._laws = Laws(self._parameters, Feedback(feedback), steering or Steering())
         self._events = Events()
 
     def telecommand(self, packet: bytes) -> None:

@@ -23,9 +23,9 @@ _STUCK_ROOM = 0.05
 
 
 class Laws:
-    def __init__(self, p: Parameters, steering: Steering) -> None:
+    def __init__(self, p: Parameters, feedback: Feedback, steering: Steering) -> None:
         self.screen, self.feedforward, self.filter = Screen(), Feedforward(p), Filter()
-        self.faults, self.modes, self.feedback, self.steering = Faults(), Modes(), Feedback(), steering
+        self.faults, self.modes, self.feedback, self.steering = Faults(), Modes(), feedback, steering
         self._nadir = Motion(np.array([1.0, 0, 0, 0]), np.zeros(3), np.zeros(3))
         self._dipole_a_m2, self._outer_nm = np.zeros((2, 3))
 

@@ -31,7 +31,7 @@ class Screen:
 
     def step(self, p: Parameters, raw: Sensors, modelled_travel_rad: Array, events: Events) -> Readings:
         with np.errstate(all="ignore"):
-            sane_attitude = abs(raw.attitude @ raw.attitude - 1) < 1e-3
+            sane_attitude = abs(float(raw.attitude @ raw.attitude) - 1) < 1e-3
             sane_rate = norm(raw.rate_body_rad_s) <= 10
             position, velocity = raw.position_gcrs_m, raw.velocity_gcrs_m_s
             sane_orbit = 6e6 <= norm(position) <= 1e9 and norm(velocity) <= 1e5

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import expm
 from scipy.signal import lfilter
 
@@ -49,7 +48,7 @@ class Balance:
         self._window = round(WINDOW_S / tick_s)
         self._basis = np.linalg.qr(np.vander(np.linspace(-1, 1, self._window), _PARABOLA))[0]
         essential = np.hstack([stretch.attitude, stretch.rate_rad_s, stretch.gimbal_rad])
-        self.complete: NDArray[np.bool_] = np.isfinite(self._windows(essential)).all(axis=(1, 2))
+        self.complete = np.asarray(np.isfinite(self._windows(essential)).all(axis=(1, 2)))
 
         self._rotation = _bridge(quaternion.to_matrix(stretch.attitude))
         self._rate_rad_s = rate = _bridge(stretch.rate_rad_s)

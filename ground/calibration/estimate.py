@@ -107,7 +107,7 @@ def calibrate(stretches: Sequence[Stretch], model: Spacecraft, tick_s: float) ->
         fit.solve(fit.modal(frequencies_hz).sum(axis=1))
     seen = _seen(fit, frequencies_hz, modelled_hz)
     frequencies_hz = np.where(seen, frequencies_hz, modelled_hz)
-    slopes = _refine(fit, frequencies_hz, np.flatnonzero(seen))
+    slopes = _refine(fit, frequencies_hz, np.flatnonzero(seen).tolist())
     fit.solve(fit.modal(frequencies_hz).sum(axis=1))
     return _result(fit, model, frequencies_hz, seen, slopes)
 
@@ -136,7 +136,7 @@ def _seen(fit: _Fit, frequencies_hz: Array, modelled_hz: Array) -> Array:
     return np.array(seen, dtype=bool)
 
 
-def _refine(fit: _Fit, frequencies_hz: Array, free: Array) -> Array:
+def _refine(fit: _Fit, frequencies_hz: Array, free: list[int]) -> Array:
     """Polishes the frequencies in place, and returns the balance's derivative by each free one."""
     if len(free) == 0:
         return np.zeros((len(fit.known), 0))

@@ -6,7 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from ground.control_table import Gains, Law
+from ground.inertia import turning_inertia
 from ground.tuning.loop import Loop, Response, build_loop, disk_peak, nyquist_stable
+from ground.tuning.memory import remembered
 from sim.arrays import Array
 from sim.errors import InputError
 from sim.spacecraft import Spacecraft
@@ -32,6 +34,12 @@ _INTEGRAL_SHARE = 0.15
 @lru_cache(maxsize=64)
 def design_gains(model: Spacecraft, law: Law, tick_s: float, control_ticks: tuple[int, ...]) -> Gains:
     """One set of gains that serves every one of the control periods."""
+    derived = [values.tolist() for values in (turning_inertia(model), *model.dampers())]
+    question = repr((model.model_dump(), derived, law, tick_s, control_ticks))
+    return remembered(question, lambda: _design(model, law, tick_s, control_ticks))
+
+
+def _design(model: Spacecraft, law: Law, tick_s: float, control_ticks: tuple[int, ...]) -> Gains:
     loops = _loops(model, tick_s, control_ticks)
     candidates, peaks, variances = _survey(model, law, loops)
     for peak in _AXIS_PEAKS:

@@ -6,6 +6,7 @@ from fsw.packets.parameters import PARAMETERS
 from ground.control_table import Control, Gains
 from ground.parameters import flight_parameters, law_gains
 from ground.tuning.margins import find_margins
+from ground.tuning.memory import remembered
 from sim.errors import InputError
 from sim.spacecraft import Sensors, Spacecraft
 from tests.fsw.laws.rig import fly
@@ -81,6 +82,18 @@ def test_the_core_answers_a_step_as_the_difference_equations_do():
         integral, last_rate = integral + 0.2 * angle * tick, rate
         angle, rate, acting = angle + rate * tick + acting * tick**2 / 2, rate + acting * tick, demand
     assert flown.error_vector_arcsec[:, 2] == pytest.approx(expected, abs=0.02)
+
+
+def test_a_design_is_remembered_and_a_damaged_or_unusable_cache_costs_only_time(tmp_path, monkeypatch):
+    monkeypatch.setattr("ground.tuning.memory.user_cache_path", lambda name: tmp_path / name)
+    other = PD.model_copy(update={"lead_s": (0.1, 0.2, 0.1 + 0.2)})
+    assert remembered("one", lambda: other) == remembered("one", lambda: PD) == other
+    assert remembered("two", lambda: PD) == PD
+    for path in tmp_path.rglob("*.json"):
+        path.write_bytes(path.read_bytes()[:40])
+    assert remembered("one", lambda: PD) == PD
+    monkeypatch.setattr("ground.tuning.memory.user_cache_path", lambda name: path / name)
+    assert remembered("one", lambda: other) == other
 
 
 def test_a_parameter_outside_the_core_s_range_is_named():

@@ -52,6 +52,12 @@ def test_ten_newton_metre_seconds_are_unloaded_within_two_orbits(direction):
     assert flown.events == []
 
 
+def test_momentum_stays_bounded_for_a_day_and_only_because_of_the_magnetorquers():
+    sail = {"disturbances": {"area_m2": 80}}
+    assert fly(86400, truth=sail).momentum_nms.max() < 1
+    assert fly(3 * ORBIT_S, truth=sail, model={"magnetorquers": {"dipole_a_m2": 0}}).momentum_nms.max() > 1.5
+
+
 def test_the_dipole_opposes_the_momentum_and_changes_every_eight_seconds():
     flown = fly(200, initial={"momentum_nms": [3, -2, 4]})
     dipole, field = flown.commands[:, 4:], flown.batch.sensors[:, 13:16]

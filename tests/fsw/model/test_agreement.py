@@ -64,6 +64,20 @@ def test_a_quaternion_whose_sign_flips_every_tick_gives_no_torque(controller):
     assert np.array_equal(steady[:, :7], flipped[:, :7])
 
 
+def test_a_users_feedback_law_flies_as_the_same_gains_do_in_the_core():
+    gains = {"proportional_per_s2": [0.5] * 3, "derivative_per_s": [1.0] * 3}
+    periods_s = set()
+
+    def own(error_rad, error_rad_s, period_s):
+        periods_s.add(period_s)
+        return -0.5 * error_rad - error_rad_s
+
+    core = fly(34, tour(5, SHORT), control={"gyro_gains": gains, "control_period_s": 0.25})
+    user = fly(34, tour(5, SHORT), control={"control_period_s": 0.25}, controller=ModelController(feedback=own))
+    assert user.error_vector_arcsec == pytest.approx(core.error_vector_arcsec, abs=0.01)
+    assert periods_s == {0.25}
+
+
 def test_the_example_with_another_steering_law_flies_the_plan():
     core, example = (fly(34, tour(5, SHORT), controller=one) for one in (None, RobustInverseController()))
     assert example.scan_rms_arcsec < 1

@@ -1,0 +1,28 @@
+"""Keeps designs in the user's cache folder: importing python-control takes longer than flying for hours."""
+
+import contextlib
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from ground.control_table import Gains
+
+
+def remembered(question: str, design: Callable[[], Gains]) -> Gains:
+    """`question` holds all that the design depends on, but for this package's code. The cache may be lost freely."""
+    key = hashlib.sha256(question.encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        key.update(source.read_bytes())
+    path = user_cache_path("gyroscan") / "gains" / f"{key.hexdigest()}.json"
+    with contextlib.suppress(OSError, ValueError):
+        return Gains.model_validate_json(path.read_bytes())
+    gains = design()
+    with contextlib.suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        staged = path.with_suffix(f".{os.getpid()}")
+        staged.write_text(gains.model_dump_json(), encoding="utf-8")
+        staged.replace(path)
+    return gains
