@@ -53,9 +53,11 @@ def test_ten_newton_metre_seconds_are_unloaded_within_two_orbits(direction):
 
 
 def test_momentum_stays_bounded_for_a_day_and_only_because_of_the_magnetorquers():
-    sail = {"disturbances": {"area_m2": 80}}
-    assert fly(86400, truth=sail).momentum_nms.max() < 1
-    assert fly(3 * ORBIT_S, truth=sail, model={"magnetorquers": {"dipole_a_m2": 0}}).momentum_nms.max() > 1.5
+    """A product of inertia gives a steady gravity-gradient torque in pitch, 3 n^2 J_xy."""
+    skewed = {"inertia_kg_m2": [[812, 40, 0], [40, 587, 0], [0, 0, 910]]}
+    assert fly(86400, truth=skewed).momentum_nms.max() < 1
+    left_alone = fly(3 * ORBIT_S, truth=skewed, model={"magnetorquers": {"dipole_a_m2": 0}})
+    assert left_alone.momentum_nms[-1] == pytest.approx(3 * (2 * np.pi / ORBIT_S) ** 2 * 40 * 3 * ORBIT_S, rel=0.15)
 
 
 def test_the_dipole_opposes_the_momentum_and_changes_every_eight_seconds():
