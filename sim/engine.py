@@ -152,11 +152,13 @@ def _body(spacecraft: Spacecraft) -> dict[str, Any]:
     modes = spacecraft.modes
     frequencies = np.array([2 * np.pi * mode.frequency_hz for mode in modes])
     inertias, rates = spacecraft.dampers()
+    inverse, coupling = _inverse(hub_inertia(spacecraft)), spacecraft.coupling_matrix
     return {
-        "inverse_inertia": _inverse(hub_inertia(spacecraft)).tolist(),
+        "inverse_inertia": inverse.tolist(),
         "held_momentum": list(spacecraft.held_momentum_nms),
         "modes": len(modes),
-        "coupling": [mode.coupling for mode in modes],
+        "coupling": [coupling[:, first : first + lib.LANES].tolist() for first in range(0, len(modes), lib.LANES)],
+        "recoil": transform(inverse, coupling.T).tolist(),
         "mode_stiffness": list(frequencies**2),
         "mode_damping": list(2 * frequencies * [mode.damping_ratio for mode in modes]),
         "dampers": len(rates),

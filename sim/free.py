@@ -25,11 +25,11 @@ _MOMENTUM_TOLERANCE = 2e-9
 _STATE = np.dtype(
     [
         ("attitude", float, 4),
-        ("momentum", float, 3),
-        ("deflection", float, lib.MAX_MODES),
-        ("mode_momentum", float, lib.MAX_MODES),
-        ("rotor_momentum", float, 3),
-        ("damper_rate", float, (lib.MAX_DAMPERS, 3)),
+        ("momentum", float, lib.LANES),
+        ("deflection", float, lib.MODE_LANES),
+        ("mode_momentum", float, lib.MODE_LANES),
+        ("rotor_momentum", float, lib.LANES),
+        ("damper_rate", float, (lib.MAX_DAMPERS, lib.LANES)),
     ]
 )
 
@@ -77,13 +77,14 @@ def free_motion(
         states[row], rates[row] = state[0], engine.body_rate_rad_s()
         if progress is not None:
             progress(tick * STEP_S, ticks[-1] * STEP_S)
-    motor_energy_j = rates @ list(engine.c.body.held_momentum)
+    motor_energy_j = rates @ list(engine.c.body.held_momentum)[:3]
+    momentum_nms = states["momentum"][:, :3].copy()
     return FreeMotion(
         t_s=np.array(ticks) * STEP_S,
         attitude=states["attitude"].copy(),
         rate_body_rad_s=rates,
-        momentum_body_nms=states["momentum"].copy(),
-        nutation_rad=_nutation_rad(spacecraft, states["momentum"]),
+        momentum_body_nms=momentum_nms,
+        nutation_rad=_nutation_rad(spacecraft, momentum_nms),
         energy_j=_passive_energy_j(spacecraft, states, rates) + motor_energy_j,
         motor_work_j=motor_energy_j - motor_energy_j[0],
     )
@@ -141,7 +142,7 @@ def _passive_energy_j(spacecraft: Spacecraft, states: np.ndarray, rates_rad_s: A
         np.sum(rates_rad_s @ hub_inertia(spacecraft) * rates_rad_s, axis=-1)
         + np.sum(states["mode_momentum"] ** 2, axis=-1)
         + states["deflection"][:, : len(frequencies)] ** 2 @ frequencies**2
-        + states["rotor_momentum"][:, rotors > 0] ** 2 @ (1 / rotors[rotors > 0])
+        + states["rotor_momentum"][:, np.flatnonzero(rotors)] ** 2 @ (1 / rotors[rotors > 0])
         + np.sum(states["damper_rate"][:, : len(dampers)] ** 2, axis=-1) @ dampers
     )
     return np.asarray(twice / 2)

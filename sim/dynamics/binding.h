@@ -6,31 +6,36 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum { MAX_MODES = 6, MAX_DAMPERS = 16, MAX_STEPS = 16, MAX_FAULTS = 64, LAYERS = 256 };
+enum { MAX_DAMPERS = 16, MAX_STEPS = 16, MAX_FAULTS = 64, LAYERS = 256 };
 enum { SENSOR_WIDTH = 22, ACTUATOR_WIDTH = 17, TRUTH_WIDTH = 27, CHANNELS = 14 };
 
 /* In the order of the bits of the sensor row's validity flags. */
 typedef enum { ATTITUDE, RATE, ENCODER, FIELD, ORBIT, SENSOR_COUNT } sensor_id;
 typedef enum { DROPOUT, STALE, NONFINITE, OUTLIER, STUCK } fault_effect;
 
+/* The body's vectors are padded with a zero to fill the lanes, and its modes come in groups that do. */
+enum { LANES = 4, MODE_GROUPS = 2, MODE_LANES = 8 };
+
 /* The states are momenta, so that no torque of a gimbal or a motor has to be integrated. */
 typedef struct {
-    double attitude[4];              /* body to GCRS */
-    double momentum[3];              /* G, of everything on board */
-    double deflection[MAX_MODES];    /* eta */
-    double mode_momentum[MAX_MODES]; /* eta' + D^T w */
-    double rotor_momentum[3];        /* absolute and axial, of rotors that no motor holds */
-    double damper_rate[MAX_DAMPERS][3];
+    double attitude[4];               /* body to GCRS */
+    double momentum[LANES];           /* G, of everything on board */
+    double deflection[MODE_LANES];    /* eta */
+    double mode_momentum[MODE_LANES]; /* eta' + D^T w */
+    double rotor_momentum[LANES];     /* absolute and axial, of rotors that no motor holds */
+    double damper_rate[MAX_DAMPERS][LANES];
 } body_state;
 
 typedef struct {
-    double inverse_inertia[3][3]; /* of what turns rigidly with the hub */
-    double held_momentum[3];      /* of rotors held at a constant relative rate */
+    double inverse_inertia[3][LANES]; /* of what turns rigidly with the hub */
+    double held_momentum[LANES];      /* of rotors held at a constant relative rate */
     int modes, dampers;
-    double coupling[MAX_MODES][3], mode_stiffness[MAX_MODES], mode_damping[MAX_MODES];
+    double coupling[MODE_GROUPS][3][LANES]; /* D */
+    double recoil[MODE_LANES][LANES];       /* the inverse inertia times each mode's coupling */
+    double mode_stiffness[MODE_LANES], mode_damping[MODE_LANES];
     double damper_inertia[MAX_DAMPERS], damper_relaxation[MAX_DAMPERS];
     bool loose_rotors;
-    double rotor_inertia[3], rotor_relaxation[3];
+    double rotor_inertia[LANES], rotor_relaxation[LANES];
 } body_model;
 
 typedef struct {

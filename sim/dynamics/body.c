@@ -7,138 +7,193 @@
  */
 #include "body.h"
 
-#include "maths.h"
+#include "lanes.h"
 
-/* Which states are in play. A mode that the model lacks is all zeros, and changes nothing. */
+/* Which states are in play. A mode or rotor that the model lacks is all zeros, and changes nothing. */
 typedef struct {
     int modes, dampers;
     bool rotors;
 } parts;
 
+/* A body_state that the compiler can keep in registers. */
+typedef struct {
+    lanes attitude, momentum, deflection[MODE_GROUPS], mode_momentum[MODE_GROUPS], rotor_momentum;
+    lanes damper_rate[MAX_DAMPERS];
+} motion;
+
 static const parts THREE_MODES = {3, 0, false};
 
-static parts parts_of(const body_model *model) {
-    return (parts){model->modes, model->dampers, model->loose_rotors};
+INLINE parts all_parts(const body_model *model) {
+    return (parts){MODE_LANES, model->dampers, true};
 }
 
-/* Solves G = J_hub w + H + ... for w. It is linear, so it also turns the states' derivatives into w'. */
-INLINE void solve_rate(const body_model *model, parts has, const body_state *x, const double stored[3],
-                       double rate[3]) {
-    double hub[3];
-    for (int i = 0; i < 3; i++) {
-        double carried = stored[i];
-        for (int m = 0; m < has.modes; m++) {
-            carried += model->coupling[m][i] * x->mode_momentum[m];
-        }
-        if (has.rotors) {
-            carried += x->rotor_momentum[i];
-        }
-        for (int d = 0; d < has.dampers; d++) {
-            carried += model->damper_inertia[d] * x->damper_rate[d][i];
-        }
-        hub[i] = x->momentum[i] - carried;
-    }
-    transform(model->inverse_inertia, hub, rate);
+INLINE bool is_simple(const body_model *model) {
+    return model->modes <= THREE_MODES.modes && model->dampers == 0 && !model->loose_rotors;
 }
 
-INLINE void derive(const body_model *model, parts has, const body_state *x, const double rate[3],
-                   const double torque[3], body_state *slope) {
-    const double half_rate[3] = {rate[0] / 2, rate[1] / 2, rate[2] / 2};
-    times_vector(x->attitude, half_rate, slope->attitude);
-    cross(x->momentum, rate, slope->momentum);
-    for (int i = 0; i < 3; i++) {
-        slope->momentum[i] += torque[i];
+INLINE void load_motion(parts has, const body_state *state, motion *x) {
+    x->attitude = load(state->attitude);
+    x->momentum = load(state->momentum);
+    for (int g = 0; g < MODE_GROUPS; g++) {
+        x->deflection[g] = load(state->deflection + g * LANES);
+        x->mode_momentum[g] = load(state->mode_momentum + g * LANES);
     }
-    for (int m = 0; m < has.modes; m++) {
-        slope->deflection[m] = x->mode_momentum[m] - dot(model->coupling[m], rate);
-        slope->mode_momentum[m] =
-            -model->mode_stiffness[m] * x->deflection[m] - model->mode_damping[m] * slope->deflection[m];
+    x->rotor_momentum = load(state->rotor_momentum);
+    for (int d = 0; d < has.dampers; d++) {
+        x->damper_rate[d] = load(state->damper_rate[d]);
     }
-    for (int i = 0; has.rotors && i < 3; i++) {
-        slope->rotor_momentum[i] =
-            model->rotor_relaxation[i] * (model->rotor_inertia[i] * rate[i] - x->rotor_momentum[i]);
+}
+
+INLINE void store_motion(parts has, const motion *x, body_state *state) {
+    store(x->attitude, state->attitude);
+    store(x->momentum, state->momentum);
+    for (int g = 0; g < MODE_GROUPS; g++) {
+        store(x->deflection[g], state->deflection + g * LANES);
+        store(x->mode_momentum[g], state->mode_momentum + g * LANES);
+    }
+    store(x->rotor_momentum, state->rotor_momentum);
+    for (int d = 0; d < has.dampers; d++) {
+        store(x->damper_rate[d], state->damper_rate[d]);
+    }
+}
+
+/*
+ * Solves G = J_hub w + H + ... for w. It is linear, so it also turns the states' derivatives into w'.
+ * The modes have a sum of their own, which the processor works on meanwhile.
+ */
+INLINE lanes solve_rate(const body_model *model, parts has, const motion *x, lanes stored) {
+    if (has.rotors) {
+        stored += x->rotor_momentum;
     }
     for (int d = 0; d < has.dampers; d++) {
-        cross(x->damper_rate[d], rate, slope->damper_rate[d]);
-        for (int i = 0; i < 3; i++) {
-            slope->damper_rate[d][i] += model->damper_relaxation[d] * (rate[i] - x->damper_rate[d][i]);
-        }
+        stored += model->damper_inertia[d] * x->damper_rate[d];
     }
+    lanes recoil = load(model->recoil[0]) * x->mode_momentum[0][0];
+    for (int m = 1; m < has.modes; m++) {
+        recoil += load(model->recoil[m]) * x->mode_momentum[m / LANES][m % LANES];
+    }
+    return weighted(model->inverse_inertia, x->momentum - stored) - recoil;
 }
 
-INLINE void add_values(int count, const double *x, double scale, const double *slope, double *out) {
-    for (int i = 0; i < count; i++) {
-        out[i] = x[i] + scale * slope[i];
+INLINE int groups_of(parts has) {
+    return (has.modes + LANES - 1) / LANES;
+}
+
+INLINE void derive(const body_model *model, parts has, const motion *x, lanes rate, lanes torque,
+                   motion *slope) {
+    slope->attitude = attitude_slope(x->attitude, rate);
+    slope->momentum = crossed(x->momentum, rate) + torque;
+    for (int g = 0; g < groups_of(has); g++) {
+        const lanes stiffness = load(model->mode_stiffness + g * LANES);
+        const lanes damping = load(model->mode_damping + g * LANES);
+        slope->deflection[g] = x->mode_momentum[g] - weighted(model->coupling[g], rate);
+        slope->mode_momentum[g] = -stiffness * x->deflection[g] - damping * slope->deflection[g];
+    }
+    if (has.rotors) {
+        slope->rotor_momentum =
+            load(model->rotor_relaxation) * (load(model->rotor_inertia) * rate - x->rotor_momentum);
+    }
+    for (int d = 0; d < has.dampers; d++) {
+        slope->damper_rate[d] =
+            crossed(x->damper_rate[d], rate) + model->damper_relaxation[d] * (rate - x->damper_rate[d]);
     }
 }
 
 /* out = x + scale slope */
-INLINE void add(parts has, const body_state *x, double scale, const body_state *slope, body_state *out) {
-    add_values(4, x->attitude, scale, slope->attitude, out->attitude);
-    add_values(3, x->momentum, scale, slope->momentum, out->momentum);
-    add_values(has.modes, x->deflection, scale, slope->deflection, out->deflection);
-    add_values(has.modes, x->mode_momentum, scale, slope->mode_momentum, out->mode_momentum);
-    add_values(has.rotors ? 3 : 0, x->rotor_momentum, scale, slope->rotor_momentum, out->rotor_momentum);
+INLINE void add(parts has, const motion *x, double scale, const motion *slope, motion *out) {
+    out->attitude = x->attitude + scale * slope->attitude;
+    out->momentum = x->momentum + scale * slope->momentum;
+    for (int g = 0; g < groups_of(has); g++) {
+        out->deflection[g] = x->deflection[g] + scale * slope->deflection[g];
+        out->mode_momentum[g] = x->mode_momentum[g] + scale * slope->mode_momentum[g];
+    }
+    if (has.rotors) {
+        out->rotor_momentum = x->rotor_momentum + scale * slope->rotor_momentum;
+    }
     for (int d = 0; d < has.dampers; d++) {
-        add_values(3, x->damper_rate[d], scale, slope->damper_rate[d], out->damper_rate[d]);
+        out->damper_rate[d] = x->damper_rate[d] + scale * slope->damper_rate[d];
     }
 }
 
-INLINE void stage(const body_model *model, parts has, const body_state *x, const cluster_path *path, int node,
-                  const double torque[3], body_state *slope) {
-    double stored[3], rate[3];
-    for (int i = 0; i < 3; i++) {
-        stored[i] = path->axis[i][node] + model->held_momentum[i];
-    }
-    solve_rate(model, has, x, stored, rate);
-    derive(model, has, x, rate, torque, slope);
+INLINE void stage(const body_model *model, parts has, const motion *x, const cluster_path *path, int node,
+                  lanes torque, motion *slope) {
+    const lanes cluster = {path->axis[0][node], path->axis[1][node], path->axis[2][node], 0};
+    derive(model, has, x, solve_rate(model, has, x, cluster + load(model->held_momentum)), torque, slope);
 }
 
-INLINE void runge_kutta(const body_model *restrict model, parts has, body_state *restrict x,
-                        const cluster_path *restrict path, const double *restrict torque, int steps,
-                        double h) {
+INLINE void runge_kutta(const body_model *model, parts has, body_state *state, const cluster_path *path,
+                        const double external[3], int steps, double h) {
+    const lanes torque = from_vector(external);
+    motion x, trial, slope, sum;
+    load_motion(has, state, &x);
     for (int step = 0; step < steps; step++) {
-        body_state trial, slope, sum;
-        stage(model, has, x, path, 2 * step, torque, &sum);
-        add(has, x, h / 2, &sum, &trial);
+        stage(model, has, &x, path, 2 * step, torque, &sum);
+        add(has, &x, h / 2, &sum, &trial);
         stage(model, has, &trial, path, 2 * step + 1, torque, &slope);
-        add(has, x, h / 2, &slope, &trial);
+        add(has, &x, h / 2, &slope, &trial);
         add(has, &sum, 2, &slope, &sum);
         stage(model, has, &trial, path, 2 * step + 1, torque, &slope);
-        add(has, x, h, &slope, &trial);
+        add(has, &x, h, &slope, &trial);
         add(has, &sum, 2, &slope, &sum);
         stage(model, has, &trial, path, 2 * step + 2, torque, &slope);
         add(has, &sum, 1, &slope, &sum);
-        add(has, x, h / 6, &sum, x);
+        add(has, &x, h / 6, &sum, &x);
     }
+    const lanes squares = x.attitude * x.attitude;
+    x.attitude *= 1.5 - ((squares[0] + squares[1]) + (squares[2] + squares[3])) / 2; /* 1/|q|, near 1 */
+    store_motion(has, &x, state);
+}
+
+INLINE void advance(const body_model *model, body_state *state, const cluster_path *path,
+                    const double torque[3], int steps, double step_s) {
+    if (is_simple(model)) {
+        runge_kutta(model, THREE_MODES, state, path, torque, steps, step_s);
+    } else {
+        runge_kutta(model, all_parts(model), state, path, torque, steps, step_s);
+    }
+}
+
+WIDE static void advance_wide(const body_model *model, body_state *state, const cluster_path *path,
+                              const double torque[3], int steps, double step_s) {
+    advance(model, state, path, torque, steps, step_s);
 }
 
 void body_advance(const body_model *model, body_state *state, const cluster_path *path,
                   const double torque[3], int steps, double step_s) {
-    if (model->modes <= THREE_MODES.modes && model->dampers == 0 && !model->loose_rotors) {
-        runge_kutta(model, THREE_MODES, state, path, torque, steps, step_s);
+    if (HOST_IS_WIDE) {
+        advance_wide(model, state, path, torque, steps, step_s);
     } else {
-        runge_kutta(model, parts_of(model), state, path, torque, steps, step_s);
+        advance(model, state, path, torque, steps, step_s);
     }
-    double *q = state->attitude;
-    const double newton = 1.5 - (q[0] * q[0] + dot(q + 1, q + 1)) / 2; /* 1/|q|, for |q| near 1 */
-    for (int i = 0; i < 4; i++) {
-        q[i] *= newton;
-    }
+}
+
+INLINE lanes rate_of(const body_model *model, parts has, const body_state *state, lanes cluster) {
+    motion x;
+    load_motion(has, state, &x);
+    return solve_rate(model, has, &x, cluster + load(model->held_momentum));
 }
 
 void body_rate(const body_model *model, const body_state *state, const double cluster_momentum[3],
                double rate[3]) {
-    double stored[3];
-    add_values(3, cluster_momentum, 1, model->held_momentum, stored);
-    solve_rate(model, parts_of(model), state, stored, rate);
+    const lanes cluster = from_vector(cluster_momentum);
+    to_vector(is_simple(model) ? rate_of(model, THREE_MODES, state, cluster)
+                               : rate_of(model, all_parts(model), state, cluster),
+              rate);
+}
+
+INLINE lanes acceleration_of(const body_model *model, parts has, const body_state *state, lanes rate,
+                             lanes cluster_slope, lanes torque) {
+    motion x, slope;
+    load_motion(has, state, &x);
+    derive(model, has, &x, rate, torque, &slope);
+    return solve_rate(model, has, &slope, cluster_slope);
 }
 
 void body_acceleration(const body_model *model, const body_state *state, const double rate[3],
                        const double cluster_momentum_rate[3], const double torque[3],
                        double acceleration[3]) {
-    const parts has = parts_of(model);
-    body_state slope;
-    derive(model, has, state, rate, torque, &slope);
-    solve_rate(model, has, &slope, cluster_momentum_rate, acceleration);
+    const lanes w = from_vector(rate), cluster = from_vector(cluster_momentum_rate), m = from_vector(torque);
+    to_vector(is_simple(model) ? acceleration_of(model, THREE_MODES, state, w, cluster, m)
+                               : acceleration_of(model, all_parts(model), state, w, cluster, m),
+              acceleration);
 }

@@ -6,11 +6,7 @@
 #define TWO_PI 6.283185307179586
 
 /* The loops over modes and stages are fast only where the compiler knows their lengths. */
-#if defined(__GNUC__)
 #define INLINE static inline __attribute__((always_inline))
-#else
-#define INLINE static inline
-#endif
 
 void maths_sincos(double angle, double *sine, double *cosine);
 double maths_exp(double x); /* for x <= 0 */
