@@ -19,7 +19,7 @@ from hil.judging.verdict import judge, junit_text
 from hil.links.errors import LinkError
 from hil.mission.prepare import Mission, prepare
 from hil.mission.summary import omission_rows, target_rows
-from hil.output import check_folder, new_folder, write_text
+from hil.output import new_folder, write_text
 from hil.records import run_folder as files
 from hil.records.run_folder import Run
 from hil.records.telemetry import Recorder
@@ -52,7 +52,7 @@ def fly(
     """
     loaded = load_scenario(scenario, overlays, settings, seed)
     if out is not None:
-        check_folder(Path(out), force)
+        files.check_home(Path(out), force, files.SUMMARY)
     with progress_bar("Planning", progress) as advance:
         mission = prepare(loaded, _stored(plan), advance)
     folder = Path(tempfile.mkdtemp(prefix="gyroscan-") if out is None else out)

@@ -1,5 +1,7 @@
 """The `gyroscan` command: finds the commands, and turns what they raise into a sentence and an exit status."""
 
+import atexit
+import gc
 import importlib
 import os
 import pkgutil
@@ -28,9 +30,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # The matrices here are 3 x 3: a BLAS thread pool only burns time, and fights the campaign's workers.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(name, "1")
-    for name in ("SIGTERM", "SIGHUP"):
-        number = getattr(signal, name, None)
-        if number is not None and signal.getsignal(number) == signal.SIG_DFL:
+    # Imports make many objects and no garbage. Searching them again and again, and at exit, costs a tenth of a run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, _unwind)
     application()(arguments, prog_name="gyroscan")
 

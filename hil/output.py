@@ -1,19 +1,23 @@
 """Results appear whole or not at all, and never replace earlier ones unasked."""
 
+import fcntl
 import os
 import re
 import secrets
 import shutil
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
 from sim.errors import InputError
 
-# What a hard kill can leave behind starts with this. Nothing reads such files, and they may be deleted.
+# What a hard kill can leave behind starts with this. Nothing reads it, and the next result there sweeps it away.
 PARTIAL = ".partial-"
 RUNS = Path("runs")
+# A scratch folder is locked within this time of being made.
+_UNLOCKED_S = 60
 
 
 def safe_name(text: str) -> str:
@@ -56,21 +60,15 @@ def new_folder(path: Path, force: bool = False, names: Sequence[str] = ()) -> It
     With `force`, earlier files of those names go. Other files in the folder are left alone.
     """
     check_folder(path, force)
-    merge = path.is_dir()
-    staged = _scratch_in(path if merge else path.parent)
-    try:
-        with _named(path):
-            staged.mkdir(parents=True)
-            yield staged
-            for file in staged.rglob("*"):
-                _flush(file)
-            check_folder(path, force)
-            if path.is_dir():
-                _move_into(staged, path, names)
-            else:
-                staged.rename(path)
-    finally:
-        shutil.rmtree(staged, ignore_errors=True)
+    with _named(path), _scratch_folder(path if path.is_dir() else path.parent) as staged:
+        yield staged
+        for file in staged.rglob("*"):
+            _flush(file)
+        check_folder(path, force)
+        if path.is_dir():
+            _move_into(staged, path, names)
+        else:
+            staged.rename(path)
 
 
 @contextmanager
@@ -108,6 +106,35 @@ def _scratch_in(folder: Path) -> Path:
 
 
 @contextmanager
+def _scratch_folder(parent: Path) -> Iterator[Path]:
+    """It is locked while in use, and a lock dies with its process: so one that is not locked was abandoned."""
+    for other in parent.glob(f"{PARTIAL}*"):
+        with suppress(OSError), _lock(other) as held:
+            if held and time.time() - other.stat().st_mtime > _UNLOCKED_S:
+                shutil.rmtree(other)
+    staged = _scratch_in(parent)
+    try:
+        staged.mkdir(parents=True)
+        with _lock(staged):
+            yield staged
+    finally:
+        shutil.rmtree(staged, ignore_errors=True)
+
+
+@contextmanager
+def _lock(folder: Path) -> Iterator[bool]:
+    """Yields whether the lock was had. Some file systems have none."""
+    descriptor, held = os.open(folder, os.O_RDONLY | os.O_DIRECTORY), False
+    try:
+        with suppress(OSError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            held = True
+        yield held
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
 def _named(path: Path) -> Iterator[None]:
     """A failed write names the result that the user asked for, and not our scratch file."""
     try:
@@ -125,14 +152,22 @@ def _flush(path: Path) -> None:
             os.fsync(file.fileno())
 
 
+def _arrivals(staged: Path, folder: Path, names: Sequence[str]) -> Iterator[str]:
+    """A subfolder that is not one of `names` may hold the user's own files too, so it is entered, not replaced."""
+    for entry in staged.iterdir():
+        if entry.is_dir() and entry.name not in names and (folder / entry.name).is_dir():
+            yield from (f"{entry.name}/{inner.name}" for inner in entry.iterdir())
+        else:
+            yield entry.name
+
+
 def _move_into(staged: Path, folder: Path, names: Sequence[str]) -> None:
     """The marker leaves first and arrives last, so that a mixture of two results never looks whole."""
-    arriving = sorted((entry.name for entry in staged.iterdir()), key=lambda name: name in names[:1])
+    arriving = sorted(_arrivals(staged, folder, names), key=lambda name: name in names[:1])
     attic = staged / f"{PARTIAL}earlier"
     attic.mkdir()
-    moves = [
-        (folder / name, attic / name) for name in dict.fromkeys([*names, *arriving]) if os.path.lexists(folder / name)
-    ]
+    leaving = (name for name in dict.fromkeys([*names, *arriving]) if os.path.lexists(folder / name))
+    moves = [(folder / name, attic / str(number)) for number, name in enumerate(leaving)]
     moves += [(staged / name, folder / name) for name in arriving]
     try:
         for source, target in moves:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import tempfile
 from dataclasses import dataclass
 
 import pytest
@@ -9,12 +10,12 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
-def pytest_addoption(pluginmanager):
-    from hil import pytest_plugin
-
-    # An installed gyroscan has registered it already, through its entry point.
-    if not pluginmanager.is_registered(pytest_plugin):
-        pluginmanager.register(pytest_plugin)
+def pytest_configure(config):
+    """Tests neither read nor fill the user's cache of designed gains. xdist's workers inherit this one."""
+    if "PYTEST_XDIST_WORKER" not in os.environ:
+        cache = tempfile.TemporaryDirectory(prefix="gyroscan-")
+        config.add_cleanup(cache.cleanup)
+        os.environ["XDG_CACHE_HOME"] = cache.name
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """`journal.jsonl`: a line that says which campaign this is, then a line per ended case. Resuming reads it."""
 
+import fcntl
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -46,8 +47,6 @@ class Journal:
 @contextmanager
 def locked(path: Path) -> Iterator[FileIO]:
     """The lock goes with its process, however that ends."""
-    import fcntl
-
     with FileIO(path, "r+") as file:
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

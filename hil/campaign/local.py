@@ -1,30 +1,35 @@
 """Flies cases in processes on this machine. Each has a pipe of its own, so a death is laid to the right case."""
 
-import multiprocessing
 import os
-import signal
-import threading
+import subprocess
+import sys
 from collections import Counter, deque
 from collections.abc import Generator, Iterable
 from contextlib import suppress
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import Pipe, wait
 from typing import cast
 
-from hil.campaign.case import Job, Outcome, fly_case
+from hil.campaign.case import Job, Outcome
 
 # One death may have been another's doing, such as a kill or a lack of memory.
 _MOST_DEATHS = 3
 _GRACE_S = 5.0
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
 class _Worker:
     def __init__(self, job: Job) -> None:
-        # A forked child would hold its siblings' pipes open, and inherit the threads' locks.
-        context = multiprocessing.get_context("spawn")
-        self.pipe, far_end = context.Pipe()
-        self.process = context.Process(target=_work, args=(far_end,), daemon=True)
-        self.process.start()
-        far_end.close()
+        self.pipe, far_end = Pipe()
+        # A plain new interpreter: a fork would inherit the threads' locks, and multiprocessing's spawn would
+        # run the user's script again. In a session of its own, it leaves Ctrl-C to the campaign.
+        with far_end:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "hil.campaign.worker", str(far_end.fileno())],
+                stdin=subprocess.PIPE,
+                pass_fds=[far_end.fileno()],
+                env=_ONE_THREAD | os.environ | {"PYTHONPATH": os.pathsep.join(path or "." for path in sys.path)},
+                start_new_session=True,
+            )
         self.case = -1
         self._unsent: Job | None = job
 
@@ -36,12 +41,11 @@ class _Worker:
         self._unsent = None
 
     def stop(self) -> None:
-        self.pipe.close()
-        if self.case >= 0:
+        with self.process, self.pipe:
             self.process.terminate()
-        self.process.join(_GRACE_S)
-        self.process.kill()
-        self.process.join()
+            with suppress(subprocess.TimeoutExpired):
+                self.process.wait(_GRACE_S)
+            self.process.kill()
 
 
 def fly_locally(job: Job, cases: Iterable[int], jobs: int) -> Generator[Outcome, None, None]:
@@ -68,33 +72,8 @@ def fly_locally(job: Job, cases: Iterable[int], jobs: int) -> Generator[Outcome,
                     if deaths[case] < _MOST_DEATHS:
                         waiting.appendleft(case)
                         continue
-                    outcome = Outcome(case, error=f"Its process died, with status {worker.process.exitcode}.")
+                    outcome = Outcome(case, error=f"Its process died, with status {worker.process.returncode}.")
                 yield outcome
     finally:
         for worker in workers.values():
             worker.stop()
-
-
-def _work(pipe: Connection) -> None:
-    # Ctrl-C reaches the whole process group, and it is the campaign that answers it.
-    signal.signal(signal.SIGINT, lambda *_: None)
-    signal.signal(signal.SIGTERM, _leave)
-    threading.Thread(target=_follow_parent, daemon=True).start()
-    with suppress(EOFError, ConnectionError):
-        job, case = pipe.recv()
-        while True:
-            pipe.send(fly_case(job, case))
-            _, case = pipe.recv()
-
-
-def _leave(*_: object) -> None:
-    """Leaves through every `finally`, so that an emulator stops too."""
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    raise SystemExit(1)
-
-
-def _follow_parent() -> None:
-    parent = multiprocessing.parent_process()
-    if parent is not None:
-        parent.join()
-        os.kill(os.getpid(), signal.SIGTERM)

@@ -17,7 +17,7 @@ from hil.campaign.draws import case_seed, case_settings, dispersions, draw
 from hil.campaign.journal import FORMAT
 from hil.judging.metric_names import METRICS
 from hil.judging.verdict import judge
-from hil.records.run_folder import PLAN, REPORT, read_versioned, write_json
+from hil.records.run_folder import JOURNAL, PLAN, REPORT, read_versioned, write_json
 from hil.scenario import Scenario, load_scenario
 from hil.scenario.loading import SCENARIO_FILE
 from hil.scenario.paths import path_text
@@ -25,7 +25,6 @@ from sim.errors import InputError
 
 SUMMARY = "campaign.json"
 CASES = "cases.parquet"
-JOURNAL = "journal.jsonl"
 RESULT_FILES = (SUMMARY, CASES, REPORT)
 CAMPAIGN_FILES = (*RESULT_FILES, JOURNAL, SCENARIO_FILE, PLAN)
 

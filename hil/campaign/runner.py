@@ -13,11 +13,11 @@ from hil.campaign.case import Job, Outcome
 from hil.campaign.cluster import fly_on_dask
 from hil.campaign.journal import Journal, belongs_to, first_line, locked
 from hil.campaign.local import fly_locally
-from hil.campaign.results import CAMPAIGN_FILES, JOURNAL, RESULT_FILES, Campaign, write_results
+from hil.campaign.results import CAMPAIGN_FILES, RESULT_FILES, Campaign, write_results
 from hil.flight.flight import Connection
 from hil.mission.prepare import prepare
-from hil.output import check_folder, new_folder
-from hil.records.run_folder import PLAN, REPORT
+from hil.output import new_folder, write_text
+from hil.records.run_folder import JOURNAL, PLAN, REPORT, check_home
 from hil.scenario import Scenario, load_scenario
 from hil.scenario.loading import Overlay, Settings, Source, save_scenario
 from hil.terminal import progress_bar
@@ -71,7 +71,6 @@ def run_campaign(
 
 
 def write_campaign_report(campaign: Campaign) -> None:
-    from hil.output import write_text
     from hil.report.campaign import campaign_page
 
     write_text(campaign.folder / REPORT, campaign_page(campaign), force=True)
@@ -101,7 +100,7 @@ def _job_in(
         )
     if resume:
         return Job(identity, files, prepare(scenario, read_plan(folder / PLAN)), connection)
-    check_folder(folder, force)
+    check_home(folder, force, JOURNAL)
     if (folder / JOURNAL).is_file():
         with locked(folder / JOURNAL):
             pass

@@ -7,9 +7,9 @@ from hil.terminal import say
 def report(run: options.RunArgument) -> None:
     """Redraws the report of a run or of a campaign."""
     from hil.api import write_report
-    from hil.campaign.results import JOURNAL, SUMMARY, Campaign
+    from hil.campaign.results import SUMMARY, Campaign
     from hil.campaign.runner import write_campaign_report
-    from hil.records.run_folder import REPORT, Run
+    from hil.records.run_folder import JOURNAL, REPORT, Run
 
     if (run / JOURNAL).exists() or (run / SUMMARY).exists():
         write_campaign_report(Campaign(run))

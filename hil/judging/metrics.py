@@ -90,8 +90,12 @@ class Meter:
             **{key: finite(value) for key, value in (self._peaks | self._finals()).items()},
         }
         rows: list[dict[str, object]] = [
-            {"target": name, "start_s": scan.start_tick * plan.tick_s, "end_s": scan.end_tick * plan.tick_s}
-            | error_metrics([scan])
+            {
+                "target": name,
+                "start_s": scan.start_tick * plan.tick_s,
+                "end_s": scan.end_tick * plan.tick_s,
+                **error_metrics([scan]),
+            }
             for scan, name in zip(scans, targets, strict=True)
         ]
         metrics = {key: found.get(key) for key in METRICS}

@@ -9,13 +9,12 @@ from ground.footprints import planned_footprints
 from ground.plan_file import write_plan
 from hil.mission.prepare import prepare
 from hil.mission.summary import omission_rows, scan_rows, target_rows
-from hil.output import check_folder, new_folder
-from hil.records.run_folder import FOOTPRINTS, PLAN, SUMMARY
+from hil.output import new_folder
+from hil.records.run_folder import FOOTPRINTS, PLAN, check_home
 from hil.report.plan import plan_page
 from hil.scenario import Scenario
 from hil.scenario.loading import SCENARIO_FILE, save_scenario
 from hil.terminal import Progress
-from sim.errors import InputError
 
 PAGE = "plan.html"
 KML = "footprints.kml"
@@ -25,9 +24,7 @@ PLAN_FILES = (PLAN, SCENARIO_FILE, FOOTPRINTS, KML, ATTITUDE, PAGE)
 
 def plan_into(folder: Path, scenario: Scenario, force: bool, progress: Progress) -> dict[str, Any]:
     """Returns the plan's summary."""
-    if (folder / SUMMARY).exists():
-        raise InputError(f"{folder} holds a run, which another plan would falsify. Choose another folder.")
-    check_folder(folder, force)
+    check_home(folder, force, PLAN)
     mission = prepare(scenario, progress=progress)
     plan, clock = mission.plan, mission.orbit.clock
     heights_m = {target.name: target.height_m for target in scenario.target}

@@ -79,7 +79,7 @@ def clock_from(clock: Clock, start: datetime) -> Clock:
 def orbit_from(orbit: Orbit, start: datetime) -> Orbit:
     if start == orbit.clock.start:
         return orbit
-    return _LaterOrbit(orbit, clock_from(orbit.clock, start), orbit.name)  # type: ignore[return-value]
+    return _LaterOrbit(orbit, clock_from(orbit.clock, start), orbit.name)
 
 
 def _span_ticks(scenario: Scenario) -> int:

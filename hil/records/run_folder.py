@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hil.judging.verdict import failure_text
+from hil.output import check_folder
 from hil.records.columns import Columns
 from hil.records.telemetry import open_record, read_batches
 from hil.scenario import Scenario, load_scenario
-from hil.scenario.loading import SCENARIO_FILE
+from hil.scenario.loading import RESOLVED, SCENARIO_FILE
 from sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,12 +32,24 @@ PLAN = "plan.json"
 FOOTPRINTS = "footprints.geojson"
 JUNIT = "junit.xml"
 REPORT = "report.html"
+JOURNAL = "journal.jsonl"
 RUN_FILES = (SUMMARY, TELEMETRY, TELECOMMANDS, SCENARIO_FILE, PLAN, FOOTPRINTS, JUNIT, REPORT)
 
 _SUMMARY_KEYS = (
     *("name", "start_utc", "tick_s", "ticks", "complete", "failure", "passed"),
     *("requirements", "events", "command_digest", "metrics"),
 )
+
+
+def check_home(folder: Path, force: bool, marker: str) -> None:
+    """As `check_folder`. Not even `force` spoils results of another kind, or a scenario that the user wrote."""
+    for other, kind in ((SUMMARY, "a run"), (JOURNAL, "a campaign")):
+        if other != marker and (folder / other).exists():
+            raise InputError(f"{folder} holds {kind}, which these results would spoil. Choose another folder.")
+    scenario = folder / SCENARIO_FILE
+    if scenario.is_file() and not scenario.read_bytes().startswith(RESOLVED.strip().encode()):
+        raise InputError(f"The results would replace {scenario}, which gyroscan did not write. Choose another folder.")
+    check_folder(folder, force)
 
 
 def read_versioned(path: Path, kind: str, newest: int, keys: Sequence[str]) -> dict[str, Any]:

@@ -20,17 +20,31 @@ from sim.errors import InputError
 
 MODE_NAMES = tuple(mode.name.lower() for mode in sorted(Mode))
 _BATCH_ROWS = 8192
+_GROUP_ROWS = 16384
 
-_GROUP_ROWS = 32768
+# With no nulls allowed, the writer has no presence levels to encode.
+_SCHEMA = pa.schema(
+    pa.field(
+        name,
+        pa.dictionary(pa.int8(), pa.string()) if name == "mode" else pa.from_numpy_dtype(names.TYPES.get(name, float)),
+        nullable=False,
+    )
+    for name in names.ALL
+)
+_TYPES = dict(zip(_SCHEMA.names, _SCHEMA.types, strict=True))
+_MODE_TEXTS = pa.StringArray.from_buffers(
+    len(MODE_NAMES),
+    pa.py_buffer(np.cumsum([0, *map(len, MODE_NAMES)], dtype=np.int32)),
+    pa.py_buffer("".join(MODE_NAMES).encode()),
+)
 
 
 class Recorder:
     def __init__(self, path: Path) -> None:
-        empty = _record_batch({name: np.empty(0, names.TYPES.get(name, float)) for name in names.ALL})
         # Noisy doubles do not compress, and trying costs more than flying them.
         self._writer = pq.ParquetWriter(
             path,
-            empty.schema,
+            _SCHEMA,
             compression="none",
             use_dictionary=["mode", "valid"],
             write_statistics=["t_s", "tick"],
@@ -41,7 +55,8 @@ class Recorder:
         self.rows = 0
 
     def add(self, columns: Columns) -> None:
-        self._waiting.append(_record_batch(columns))
+        arrays = [_to_arrow(columns[name], kind) for name, kind in _TYPES.items()]
+        self._waiting.append(pa.RecordBatch.from_arrays(arrays, schema=_SCHEMA))
         self.rows += len(columns["tick"])
         if sum(batch.num_rows for batch in self._waiting) >= _GROUP_ROWS:
             self._flush()
@@ -58,24 +73,16 @@ class Recorder:
             self._writer.write_table(pa.Table.from_batches(waiting))
 
 
-def _record_batch(columns: Columns) -> pa.RecordBatch:
-    arrays = {name: _to_arrow(columns[name]) for name in names.ALL}
-    offsets = np.cumsum([0, *map(len, MODE_NAMES)], dtype=np.int32)
-    text = pa.StringArray.from_buffers(
-        len(MODE_NAMES), pa.py_buffer(offsets), pa.py_buffer("".join(MODE_NAMES).encode())
-    )
-    arrays["mode"] = pa.DictionaryArray.from_arrays(arrays["mode"], text)
-    return pa.RecordBatch.from_arrays(list(arrays.values()), names=list(arrays))
-
-
-def _to_arrow(values: NDArray[Any]) -> pa.Array:
+def _to_arrow(values: NDArray[Any], kind: pa.DataType) -> pa.Array:
+    if pa.types.is_dictionary(kind):
+        return pa.DictionaryArray.from_arrays(_to_arrow(values, kind.index_type), _MODE_TEXTS)
     data = np.packbits(values, bitorder="little") if values.dtype == bool else np.ascontiguousarray(values)
-    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, pa.py_buffer(data)])
+    return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(data)])
 
 
 def _from_arrow(array: pa.Array) -> NDArray[Any]:
     if pa.types.is_dictionary(array.type):
-        return np.array(array.dictionary.to_pylist(), dtype=str)[_from_arrow(array.indices)]
+        return np.take(np.array(array.dictionary.to_pylist(), dtype=str), _from_arrow(array.indices))
     if array.null_count or not pa.types.is_primitive(array.type):
         return np.asarray(array.to_numpy(zero_copy_only=False))
     rows = slice(array.offset, array.offset + len(array))

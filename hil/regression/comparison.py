@@ -104,7 +104,7 @@ def compare(
     remarks = [f"{run.folder} is incomplete." for run in (one, other) if not run.summary["complete"]]
     signals: tuple[Parting, ...] = ()
     if not metrics_only:
-        signals = partings(_on_common_ticks(one, other), limits)
+        signals = partings(on_common_ticks(one, other), limits)
         remarks += _remarks(one.summary, other.summary, exact=not limits and not signals)
     return Comparison(one, other, signals, metric_changes(one.metrics, other.metrics, limits), tuple(remarks))
 
@@ -163,8 +163,8 @@ def partings(pairs: Iterable[tuple[Columns, Columns]], tolerances: list[Toleranc
                 largest[name] = max(gap, largest.get(name, 0.0))
             if name not in found and beyond.any():
                 row = beyond.argmax()
-                values = (_for_json(side[name][row].item()) for side in (a, b))
-                found[name] = Parting(name, int(a["tick"][row]), float(a["t_s"][row]), *values, None)
+                ours, theirs = (_for_json(side[name][row].item()) for side in (a, b))
+                found[name] = Parting(name, int(a["tick"][row]), float(a["t_s"][row]), ours, theirs, None)
     ordered = sorted(found.values(), key=lambda parting: (parting.tick, _SIGNALS.index(parting.signal)))
     return tuple(replace(parting, largest=largest.get(parting.signal)) for parting in ordered)
 
@@ -181,7 +181,7 @@ def _for_json(value: Any) -> Any:
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _on_common_ticks(one: Run, other: Run) -> Iterator[tuple[Columns, Columns]]:
+def on_common_ticks(one: Run, other: Run) -> Iterator[tuple[Columns, Columns]]:
     left, right = one.batches(), other.batches()
     a, b = next(left, None), next(right, None)
     while a is not None and b is not None:

@@ -20,6 +20,7 @@ from sim.errors import InputError
 
 SCENARIO_FILE = "scenario.toml"
 INPUTS_FOLDER = "inputs"
+RESOLVED = "# Resolved by gyroscan: every key, with the value that was used.\n"
 
 Source = str | PathLike[str] | Scenario
 Overlay = str | PathLike[str] | Mapping[str, Any]
@@ -92,7 +93,7 @@ def save_scenario(scenario: Scenario, folder: Path) -> None:
     document = scenario.document() | {"ut1_minus_utc_s": scenario.clock.ut1_minus_utc_s}
     for table, key in file_keys(document):
         table[key] = copy_input(Path(table[key]), folder / INPUTS_FOLDER).relative_to(folder).as_posix()
-    (folder / SCENARIO_FILE).write_text(tomli_w.dumps(document), encoding="utf-8")
+    (folder / SCENARIO_FILE).write_text(RESOLVED + tomli_w.dumps(document), encoding="utf-8")
 
 
 def copy_input(file: Path, folder: Path) -> Path:

@@ -11,7 +11,7 @@ from ground.geolocation import Geolocation
 from ground.orbits import Moment, OrbitTable
 from ground.retask.table import Retask
 from ground.targets import Target
-from hil.links.faults import LinkFault
+from hil.links.faults import BoardFault, LineFault, LinkFault
 from hil.scenario.bench_tables import Bound, Record, Spread
 from hil.scenario.paths import Document, merged, plain
 from sim.clock import DAY_S, Clock
@@ -108,20 +108,16 @@ class Scenario(Table):
 
     @property
     def plant_faults(self) -> tuple[PlantFault, ...]:
-        return tuple(fault for fault in self.fault if _of_the_plant(fault))
+        return tuple(fault for fault in self.fault if not isinstance(fault, LineFault | BoardFault))
 
     @property
     def link_faults(self) -> tuple[LinkFault, ...]:
-        return tuple(fault for fault in self.fault if not _of_the_plant(fault))
+        return tuple(fault for fault in self.fault if isinstance(fault, LineFault | BoardFault))
 
     def document(self) -> Document:
         """Every key with its value, defaults too, as TOML would hold it."""
         document: Document = plain(self.model_dump(by_alias=True))
         return {key: value for key, value in document.items() if value not in ([], {})}
-
-
-def _of_the_plant(fault: object) -> bool:
-    return type(fault).__module__.startswith("sim.")
 
 
 def spacecraft_document(spacecraft: Spacecraft, changes: Document) -> Document:
