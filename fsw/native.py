@@ -11,7 +11,7 @@ from fsw.packets.parameters import PARAMETERS
 from fsw.packets.rows import actuators_from_row, sensor_row
 from fsw.packets.table import EVENTS, PIECE, parameter_id
 from fsw.quaternion import Array
-from fsw.spline import Piece
+from fsw.spline import Piece, Reference, reference_at
 
 _EVENT_NUMBERS = {event.name: event.number for event in EVENTS}
 _PIECE_WIDTH = sum(field.count for field in PIECE.fields)
@@ -74,6 +74,11 @@ class Services(_Doors):
     def telecommand(self, packet: bytes) -> None:
         super().telecommand(packet)
         self._read_stores()
+
+    def reference(self, tick: int) -> Reference | None:
+        """What the active plan asks of this tick, if it covers it."""
+        (tick_s,), (control_ticks,) = self.parameters["tick_s"], self.parameters["control_ticks"]
+        return reference_at(self.plan, tick_s, tick, int(control_ticks))
 
     def publish(self, sensors: Sensors, actuators: Actuators, events: Iterable[tuple[str, float, float]] = ()) -> None:
         """Ends a tick: sends the events (name, expected, actual) and, when it is due, housekeeping."""

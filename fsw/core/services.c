@@ -143,8 +143,7 @@ static gs_verdict execute(gs_services *s, const gs_telecommand *command) {
         gs_plan_clear(&s->stores, &s->events);
         return gs_sound();
     default:
-        return gs_refuse(GS_REFUSED_UNKNOWN_COMMAND, GS_TC_TABLE[command->kind].service,
-                         GS_TC_TABLE[command->kind].subtype);
+        return gs_refuse(GS_REFUSED_UNKNOWN_COMMAND, 0.0, 0.0); /* in the table, with no handler yet */
     }
 }
 

@@ -14,6 +14,7 @@ from fsw.interface import Actuators, Controller, Mode, Sensors
 from fsw.packets.rows import actuators_from_row
 from fsw.packets.table import ACTUATORS
 from hil.links.errors import LinkError
+from hil.links.timing import Pacer
 from sim.errors import InputError
 
 
@@ -30,6 +31,23 @@ def python_controller(where: str) -> Controller:
             "such as python:my_law:MyLaw for the class MyLaw in my_law.py."
         )
     return UserController(module, name)
+
+
+class Paced:
+    """Holds a controller in this process to the wall clock. With no link, it cannot miss: the plant waits for it."""
+
+    def __init__(self, controller: Controller, tick_s: float) -> None:
+        self._inner, self._pacer = controller, Pacer(tick_s)
+
+    def telecommand(self, packet: bytes) -> None:
+        self._inner.telecommand(packet)
+
+    def step(self, sensors: Sensors) -> Actuators:
+        self._pacer.wait()
+        return self._inner.step(sensors)
+
+    def telemetry(self) -> list[bytes]:
+        return self._inner.telemetry()
 
 
 class UserController:

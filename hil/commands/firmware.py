@@ -1,0 +1,82 @@
+"""`gyroscan firmware`."""
+
+import shutil
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hil.commands import _options as options
+from hil.terminal import print_json, say
+from sim.errors import InputError
+
+if TYPE_CHECKING:
+    from hil.links.boards import Board
+
+_FORMS = {".bin": "binary", ".hex": "ihex"}
+
+
+def firmware(
+    board: Annotated[
+        str, typer.Argument(metavar="BOARD", help="process, mps2-an500, stm32f405, or the folder of your own board.")
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Copy the image here: as ELF, or as .bin or .hex if the name ends so."),
+    ] = None,
+    sources: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Copy the board's C sources here, and build nothing.")
+    ] = None,
+    baud: options.Baud = options.DEFAULT_BAUD,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Builds a board's image, and prints its size."""
+    from hil.links.boards import find_board
+    from hil.links.firmware import build_identity, build_image, memory_use
+
+    found = find_board(board)
+    if sources is not None:
+        if out is not None:
+            raise InputError("Give --out for an image or --sources for its sources, not both.")
+        _copy_sources(found, sources, force)
+        if as_json:
+            print_json({"board": found.name, "sources": str(sources)})
+        else:
+            say(f"Wrote {sources}")
+        return
+    image = build_image(found, baud)
+    sizes = memory_use(image) if found.bare_metal else {"file_bytes": image.stat().st_size}
+    if out is not None:
+        _copy_image(found, image, out, force)
+    build = f"{build_identity():08x}"
+    if as_json:
+        print_json({"board": found.name, "image": str(out or image), "build": build, "baud": baud} | sizes)
+    elif found.bare_metal:
+        say(f"{found.name}: flash {sizes['flash_bytes']:,} bytes, RAM {sizes['ram_bytes']:,} bytes with the stack")
+        say(f"Image: {out or image} (build {build}, {baud} baud)")
+    else:
+        say(f"{found.name}: {sizes['file_bytes']:,} bytes\nProgram: {out or image} (build {build})")
+
+
+def _copy_image(board: "Board", image: Path, out: Path, force: bool) -> None:
+    from hil.links.firmware import convert_image
+    from hil.output import new_file
+
+    form = _FORMS.get(out.suffix.lower()) if board.bare_metal else None
+    with new_file(out, force) as staged:
+        if form:
+            convert_image(image, form, staged)
+        else:
+            staged.write_bytes(image.read_bytes())
+            if staged.is_file() and not board.bare_metal:
+                shutil.copymode(image, staged)
+
+
+def _copy_sources(board: "Board", into: Path, force: bool) -> None:
+    from hil.links.firmware import source_folders
+    from hil.output import new_folder
+
+    with new_folder(into, force) as staged:
+        for folder in source_folders(board):
+            shutil.copytree(folder, staged / ("board" if folder == board.folder else folder.name))

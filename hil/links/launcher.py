@@ -1,0 +1,63 @@
+"""Runs firmware, as a program or on QEMU, at the far end of a pty, and sees to it that it stops."""
+
+import os
+import signal
+import subprocess
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+
+from hil.links.boards import Board
+from hil.links.errors import LinkError
+from hil.links.firmware import build_image, find_tool
+from hil.links.ports import SerialPort
+from sim.errors import InputError
+
+# QEMU's clock then goes on by 2^7 ns for each instruction, so the board's timer counts instructions.
+_ICOUNT_SHIFT = 7
+INSTRUCTION_S = 2**_ICOUNT_SHIFT * 1e-9
+_QEMU_OPTIONS = (
+    *("-nodefaults", "-nic", "none", "-display", "none", "-icount", f"shift={_ICOUNT_SHIFT}"),
+    *("-chardev", "stdio,id=line,signal=off", "-serial", "chardev:line"),
+)
+# Its input ends when we do, even by SIGKILL, and it then kills its process group, which the board is in.
+_GUARD = ("/bin/sh", "-c", "read line; kill -s KILL 0")
+_EXIT_WAIT_S = 0.1
+
+
+@contextmanager
+def launched(board: Board, baud: int) -> Iterator[SerialPort]:
+    command = _command(board)
+    with ExitStack() as stack:
+        complaints = stack.enter_context(tempfile.TemporaryFile("w+", errors="replace"))
+        guard = stack.enter_context(subprocess.Popen(_GUARD, stdin=subprocess.PIPE, process_group=0))
+        board_end, bench_end = os.openpty()
+        try:
+            # The port is opened first, so that the line is raw before the board says anything.
+            port = stack.enter_context(closing(SerialPort(os.ttyname(bench_end), baud)))
+            process = stack.enter_context(
+                subprocess.Popen(command, stdin=board_end, stdout=board_end, stderr=complaints, process_group=guard.pid)
+            )
+            stack.callback(os.killpg, guard.pid, signal.SIGKILL)
+        finally:
+            os.close(board_end)
+            os.close(bench_end)
+        try:
+            yield port
+        except LinkError as error:
+            with suppress(subprocess.TimeoutExpired):
+                status = process.wait(_EXIT_WAIT_S)
+                complaints.seek(0)
+                said = " ".join(line for line in complaints.read().splitlines() if "warning" not in line)
+                ending = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
+                raise LinkError(f"The board {board.name} has gone: its process {ending}. {said}".strip()) from error
+            raise
+
+
+def _command(board: Board) -> Sequence[str]:
+    if not board.bare_metal:
+        return [str(build_image(board)), "-"]
+    if board.description.qemu is None:
+        raise InputError(f"The board {board.name} cannot be emulated: its board.toml has no [qemu] table.")
+    qemu = find_tool("qemu-system-arm", "qemu-system-arm")
+    return [qemu, "-M", board.description.qemu.machine, *_QEMU_OPTIONS, "-kernel", str(build_image(board))]

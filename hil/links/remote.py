@@ -1,0 +1,192 @@
+"""A board at the far end of a port, as a `Controller`."""
+
+import math
+import time
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fsw.interface import Actuators, Mode, Sensors
+from fsw.native import Services
+from fsw.packets import codec
+from fsw.packets.frames import STEPPED, Kind
+from fsw.packets.rows import actuators_from_row, sensor_row
+from fsw.packets.table import ACTUATORS, SENSORS
+from ground.uplink import parameter_packets
+from hil.links.errors import LinkError
+from hil.links.firmware import build_identity
+from hil.links.framing import MOST_BODY_BYTES, Frame
+from hil.links.injection import FaultyPort
+from hil.links.session import BoardRestarted, Session
+from hil.links.timing import Pacer, Tally
+from sim.errors import InputWarning
+
+# Where the byte lies that says whether more telemetry waits. The packets follow it.
+_TELEMETRY_AT = {Kind.STEPPED: STEPPED.size + ACTUATORS.size, Kind.TELEMETRY: 0}
+_MOST_RESTARTS_IN_A_ROW = 5
+_MOST_POLLS = 8
+_FAREWELL_S = 1.0
+
+
+class RemoteController:
+    """In lock-step it waits for each command. In real time it waits for one tick, and then stands in for it.
+
+    `instructions_per_count` turns an emulated board's timer into a count of instructions.
+    """
+
+    def __init__(
+        self,
+        port: FaultyPort,
+        where: str,
+        *,
+        baud: int,
+        tick_s: float,
+        realtime: bool = False,
+        restart: bool = True,
+        instructions_per_count: float | None = None,
+    ) -> None:
+        self._port, self._where, self._baud, self._tick_s = port, where, baud, tick_s
+        self._instructions_per_count = instructions_per_count
+        self._pacer = Pacer(tick_s) if realtime else None
+        self._session = Session(port, where, baud, self._keep_telemetry)
+        # It hears every telecommand, and so knows which parameters a board that resets has lost.
+        self._twin = Services()
+        self._power_on_parameters = self._twin.parameters
+        self._packets: list[bytes] = []
+        self._more_waits = self._failed = False
+        self._last = Actuators(np.zeros(4))
+        self._tick = self._ticks = self._resets = self._misses = self._misses_in_a_row = 0
+        self._round_trip_ms, self._step_counts, self._tick_bytes = Tally(), Tally(), Tally()
+        port.start()
+        self._welcome: dict[str, Any] = {}
+        self._greet(restart)
+        if self._welcome["build"] not in (0, build_identity()):
+            warnings.warn(
+                f"The board on {where} runs build {self._welcome['build']:08x} of the flight core, and this gyroscan "
+                f"has {build_identity():08x}, so their commands may differ.",
+                InputWarning,
+                stacklevel=1,
+            )
+
+    def telecommand(self, packet: bytes) -> None:
+        # What a frame cannot hold is no packet of ours, and the core refuses it just as well when it is cut.
+        self._ask(Kind.COMMAND, packet[:MOST_BODY_BYTES])
+        self._twin.telecommand(packet)
+        self._twin.telemetry()
+
+    def step(self, sensors: Sensors) -> Actuators:
+        deadline = self._pacer.wait() if self._pacer else math.inf
+        self._tick = sensors.tick
+        for request in self._port.advance(sensors.tick * self._tick_s):
+            self._port.clean.write(self._session.numbered(request))
+        body = SENSORS.packing.pack(sensors.tick, sensors.valid, *sensor_row(sensors)[2:].tolist())
+        start, bytes_before = time.perf_counter(), self._bytes()
+        answer = self._ask(Kind.STEP, body, deadline)
+        self._tick_bytes.add(self._bytes() - bytes_before)
+        self._ticks += 1
+        if answer is None:
+            return self._stand_in()
+        self._round_trip_ms.add(1e3 * (time.perf_counter() - start))
+        if self._misses_in_a_row:
+            self._packets.append(codec.event_packet(self._tick, "deadline_met", 0, self._misses_in_a_row))
+        self._misses_in_a_row = 0
+        self._last = self._command_in(answer)
+        return self._last
+
+    def telemetry(self) -> list[bytes]:
+        for _ in range(_MOST_POLLS):
+            if self._more_waits and not self._failed and not self._misses_in_a_row:
+                self._ask(Kind.POLL)
+        packets, self._packets = self._packets, []
+        return packets
+
+    def statistics(self) -> dict[str, Any]:
+        """The `link` entry of a run's summary. It asks the board for its own counts, if it still answers."""
+        counts = dict(self._session.counts)
+        if not self._failed:
+            with suppress(LinkError, BoardRestarted):
+                self._greet(False, time.monotonic() + _FAREWELL_S)
+        welcome, per_count = self._welcome, self._instructions_per_count
+        step_scale = per_count or 1e6 / max(welcome["timer_hz"], 1)
+        return {
+            "board": bytes(welcome["name"]).rstrip(b"\0").decode("ascii", "replace"),
+            "protocol": welcome["version"],
+            "build": f"{welcome['build']:08x}" if welcome["build"] else None,
+            "plan_capacity": welcome["plan_capacity"],
+            "stack_bytes": welcome["stack_bytes"] or None,
+            "baud": self._baud,
+            "realtime": self._pacer is not None,
+            "tick_s": self._tick_s,
+            "ticks": self._ticks,
+            "misses": self._misses,
+            "bench_late_ticks": self._pacer.late_ticks if self._pacer else 0,
+            "board_resets": self._resets,
+            **counts,
+            "frames_damaged_up": welcome["frames_dropped"],
+            "injected": dict(self._port.injected),
+            "tick_bytes": self._tick_bytes.document(histogram=False),
+            "round_trip_ms": self._round_trip_ms.document(),
+            "step_instructions" if per_count else "step_us": self._step_counts.document(scale=step_scale),
+        }
+
+    def _bytes(self) -> int:
+        return self._session.counts["bytes_up"] + self._session.counts["bytes_down"]
+
+    def _greet(self, restart: bool, deadline: float = math.inf) -> None:
+        self._welcome = self._session.greet(restart, deadline) or self._welcome
+
+    def _ask(self, kind: Kind, body: bytes = b"", deadline: float = math.inf) -> Frame | None:
+        try:
+            for restarts in range(_MOST_RESTARTS_IN_A_ROW):
+                with suppress(BoardRestarted):
+                    if restarts:
+                        self._recover()
+                    return self._session.ask(kind, body, deadline)
+            raise LinkError(f"The board on {self._where} resets again and again at tick {self._tick}.")
+        except LinkError:
+            self._failed = True
+            raise
+
+    def _recover(self) -> None:
+        """A board that has reset gets its parameters back, as if from non-volatile memory, but not its plan."""
+        self._greet(False)
+        self._resets += 1
+        self._packets.append(codec.event_packet(self._tick, "board_reset", 0, self._welcome["by_watchdog"]))
+        if self._welcome["parameter_loads"] == 0 and self._twin.parameters != self._power_on_parameters:
+            before = len(self._packets)
+            for packet in parameter_packets(self._twin.parameters):
+                self._session.ask(Kind.COMMAND, packet)
+            # Their receipts bear tick 0, and nobody on the ground asked for them.
+            receipts, self._packets = self._packets[before:], self._packets[:before]
+            if causes := codec.refusals(receipts):
+                raise LinkError(f"After its reset, the board on {self._where} refused its parameters: {causes[0]}.")
+
+    def _keep_telemetry(self, answer: Frame) -> None:
+        at = _TELEMETRY_AT.get(answer.kind)  # type: ignore[call-overload]
+        if at is not None and len(answer.body) > at:
+            self._more_waits = answer.body[at] != 0
+            self._packets += codec.split(answer.body[at + 1 :])
+
+    def _command_in(self, answer: Frame) -> Actuators:
+        flaw = "an answer of the wrong kind or length"
+        if answer.kind == Kind.STEPPED and len(answer.body) > _TELEMETRY_AT[Kind.STEPPED]:
+            tick, counts = STEPPED.packing.unpack_from(answer.body)
+            row = np.array(ACTUATORS.packing.unpack_from(answer.body, STEPPED.size))
+            if tick == self._tick and np.isfinite(row).all() and row[8] <= max(Mode):
+                self._step_counts.add(counts)
+                return actuators_from_row(row)
+            flaw = f"the command of tick {tick}" if tick != self._tick else "a command with impossible numbers"
+        self._failed = True
+        raise LinkError(f"At tick {self._tick}, the board on {self._where} sent {flaw}.")
+
+    def _stand_in(self) -> Actuators:
+        """One miss repeats the last command. From the second, gimbals and magnetorquers stop. Neither images."""
+        self._misses += 1
+        self._misses_in_a_row += 1
+        if self._misses_in_a_row == 1:
+            self._packets.append(codec.event_packet(self._tick, "deadline_missed", self._tick_s))
+            return replace(self._last, imaging=False)
+        return replace(self._last, gimbal_rate_rad_s=np.zeros(4), dipole_a_m2=np.zeros(3), imaging=False)

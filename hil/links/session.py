@@ -1,0 +1,122 @@
+"""Requests and their answers over a port: sequence numbers, retries, and the handshake."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+from fsw.packets.frames import HELLO, PROTOCOL_VERSION, WELCOME, Kind
+from hil.links.errors import LinkError
+from hil.links.framing import Deframer, Frame
+from hil.links.ports import Port
+from hil.links.timing import line_time_s
+
+# A board that gives no good answer for this long is dead.
+PATIENCE_S = 5.0
+
+_SEQUENCES = 0x10000
+_LEAST_RETRY_S = 0.04
+_USUAL_EXCHANGE_BYTES = 320
+# After a damaged frame, the rest of it must pass before we send again.
+_QUIET_BYTES = 8
+_MOST_QUOTED_BYTES = 60
+
+
+class BoardRestarted(Exception):
+    """The board does not know us any more."""
+
+
+class Session:
+    """`on_answer` gets each answer once, in order, also one that comes after its request has been given up."""
+
+    def __init__(self, port: Port, where: str, baud: int, on_answer: Callable[[Frame], None]) -> None:
+        self.counts: Counter[str] = Counter(bytes_up=0, bytes_down=0, retries=0, frames_damaged_down=0)
+        self._port, self._where, self._baud, self._on_answer = port, where, baud, on_answer
+        self._deframer = Deframer()
+        self._sequence = self._answered = 0
+        self._usual_s = line_time_s(_USUAL_EXCHANGE_BYTES, baud)
+        # Since the last good answer:
+        self._waited_s = 0.0
+        self._heard = b""
+        self._echoed = False
+
+    def greet(self, restart: bool, deadline: float = math.inf) -> dict[str, Any] | None:
+        """The fields of the board's welcome. Boot text, and the time that a boot loader takes, do no harm."""
+        answer = self.ask(Kind.HELLO, HELLO.pack(version=PROTOCOL_VERSION, restart=restart), deadline)
+        if answer is None:
+            return None
+        if answer.body[:1] != bytes([PROTOCOL_VERSION]) or len(answer.body) != WELCOME.size:
+            raise LinkError(
+                f"The board on {self._where} speaks protocol version {int.from_bytes(answer.body[:1])}, and this "
+                f"gyroscan version {PROTOCOL_VERSION}. Build its image again with `gyroscan firmware`."
+            )
+        return WELCOME.unpack(answer.body)
+
+    def numbered(self, kind: Kind, body: bytes = b"") -> bytes:
+        """The bytes of the next request."""
+        self._sequence = (self._sequence + 1) % _SEQUENCES
+        return Frame(kind, self._sequence, body).encoded()
+
+    def ask(self, kind: Kind, body: bytes = b"", deadline: float = math.inf) -> Frame | None:
+        """Sends a request until it is answered, or returns None at the deadline, which is by `time.monotonic`.
+
+        The board answers a repeated request from memory, so a retry never runs anything twice.
+        """
+        request, tries = self.numbered(kind, body), 0
+        while (start := time.monotonic()) < deadline:
+            self._port.write(request)
+            self.counts["bytes_up"] += len(request)
+            self.counts["retries"] += tries > 0 and kind != Kind.HELLO
+            tries += 1
+            limit_s = min(max(3 * self._usual_s, _LEAST_RETRY_S), PATIENCE_S / 2)
+            answer = self._listen(min(start + limit_s, deadline))
+            took_s = time.monotonic() - start
+            if answer:
+                self._usual_s += (min(took_s, limit_s) - self._usual_s) / 8
+                return answer
+            # Time in which this process was stopped does not count against the board.
+            self._waited_s += min(took_s, 2 * limit_s)
+            if self._waited_s > PATIENCE_S:
+                raise LinkError(f"The board on {self._where} gave no answer for {PATIENCE_S:g} s: {self._symptom()}.")
+        return None
+
+    def _listen(self, limit: float) -> Frame | None:
+        """Returns None when it is time to send again."""
+        until, damaged = limit, False
+        while True:
+            received = self._port.read(max(until - time.monotonic(), 0.0))
+            self.counts["bytes_down"] += len(received)
+            self._heard = (self._heard + received)[:_MOST_QUOTED_BYTES]
+            frames = self._deframer.feed(received)
+            answers = [frame for frame in frames if frame and self._is_the_answer(frame)]
+            self.counts["frames_damaged_down"] += frames.count(None)
+            if answers:
+                return answers[0]
+            damaged = damaged or any(frame is None or frame.kind == Kind.DAMAGED for frame in frames)
+            now = time.monotonic()
+            if damaged and received:
+                until = min(limit, now + line_time_s(_QUIET_BYTES, self._baud))
+            if now >= until:
+                return None
+
+    def _is_the_answer(self, frame: Frame) -> bool:
+        self._echoed = self._echoed or frame.kind < Kind.WELCOME
+        age = (self._sequence - frame.sequence) % _SEQUENCES
+        unanswered = (self._sequence - self._answered) % _SEQUENCES
+        if frame.kind < Kind.WELCOME or frame.kind == Kind.DAMAGED or age >= unanswered:
+            return False
+        if frame.kind == Kind.STRANGER:
+            self._answered = self._sequence
+            raise BoardRestarted
+        self._answered = frame.sequence
+        self._waited_s, self._heard, self._echoed = 0.0, b"", False
+        self._on_answer(frame)
+        return age == 0
+
+    def _symptom(self) -> str:
+        if self._echoed:
+            return "our own bytes come back, so the line is looped or a terminal echoes it"
+        if self._heard:
+            return f"it sent {self._heard!r}, with no good answer in it. Check the firmware, the line and --baud"
+        return "the line is silent"
