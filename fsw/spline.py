@@ -42,6 +42,15 @@ class Motion:
     acceleration_rad_s2: Array
 
 
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """What is asked of one tick."""
+
+    motion: Motion
+    imaging: bool
+    control_ticks: int
+
+
 def mrp_motion(base: Array, sigma: Array, slope: Array, curvature: Array) -> Motion:
     """The motion from an MRP and its first two time derivatives."""
     square, along = dot(sigma, sigma), dot(sigma, slope)
@@ -69,3 +78,12 @@ def evaluate(pieces: Sequence[Piece], tick_s: float, ticks: ArrayLike) -> Motion
     duration_s = (lengths * tick_s)[..., None]
     bases = np.array([piece.base for piece in pieces])[index]
     return mrp_motion(bases, sigma, slope / duration_s, curvature / duration_s**2)
+
+
+def reference_at(pieces: Sequence[Piece], tick_s: float, tick: int, control_ticks: int) -> Reference | None:
+    """None outside the chain. `control_ticks` serves where the piece sets no period of its own."""
+    touching = [piece for piece in pieces if piece.start_tick <= tick <= piece.end_tick]
+    if not touching:
+        return None
+    imaging = any(piece.imaging for piece in touching)
+    return Reference(evaluate(touching[-1:], tick_s, tick), imaging, touching[-1].control_ticks or control_ticks)

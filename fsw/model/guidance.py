@@ -1,7 +1,6 @@
 """Where the spacecraft should point: along the plan's splines, or at nadir."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,13 +9,6 @@ from fsw.model.context import Parameters, norm
 from fsw.model.screening import Readings
 from fsw.quaternion import cross
 from fsw.spline import Motion, Piece
-
-
-@dataclass(frozen=True, eq=False)
-class Reference:
-    motion: Motion
-    imaging: bool
-    control_ticks: int
 
 
 def nadir(last: Motion, p: Parameters, now: Readings) -> Motion:
@@ -31,19 +23,6 @@ def nadir(last: Motion, p: Parameters, now: Readings) -> Motion:
     camera = quaternion.from_matrix(np.column_stack([cross(right, down), right, down]))
     rate = quaternion.rotate(p.camera_attitude, np.array([0, -norm(across) / norm(position), 0]))
     return Motion(quaternion.multiply(camera, quaternion.conjugate(p.camera_attitude)), rate, np.zeros(3))
-
-
-def covers(plan: Sequence[Piece], tick: int) -> bool:
-    return bool(plan) and plan[0].start_tick <= tick <= plan[-1].end_tick
-
-
-def planned(plan: Sequence[Piece], p: Parameters, tick: int) -> Reference:
-    touching = [piece for piece in plan if piece.start_tick <= tick <= piece.end_tick]
-    return Reference(
-        spline.evaluate(touching[-1:], p.tick_s, tick),
-        imaging=any(piece.imaging for piece in touching),
-        control_ticks=touching[-1].control_ticks or int(p.control_ticks),
-    )
 
 
 def preview(plan: Sequence[Piece], p: Parameters, end_tick: int) -> Motion | None:

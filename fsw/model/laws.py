@@ -15,7 +15,7 @@ from fsw.model.modes import Faults, Modes
 from fsw.model.screening import Readings, Screen
 from fsw.model.steering import Steering
 from fsw.quaternion import Array, cross
-from fsw.spline import Motion, Piece
+from fsw.spline import Motion, Piece, Reference
 
 _EARTH_MU_M3_S2 = 3.986004418e14
 _NOTABLE_SHORTFALL = 0.01
@@ -90,7 +90,7 @@ class Laws:
         turning_nms = p.bias_momentum_nms + p.inertia @ self._nadir.rate_rad_s
         return np.asarray(turning_nms + _STUCK_ROOM * p.rotor_momentum_nms * side)
 
-    def _demand(self, p: Parameters, now: Readings, reference: guidance.Reference) -> Array:
+    def _demand(self, p: Parameters, now: Readings, reference: Reference) -> Array:
         """M = w x G + feedforward + J ((C w_ref) x w + m) - known outside torques"""
         estimate, modes = self.filter, self.modes
         law = "angle" if p.law or estimate.gyros_failed else "gyro"

@@ -6,13 +6,11 @@ import numpy as np
 
 from fsw import cluster, quaternion
 from fsw.interface import Mode
-from fsw.model import guidance
 from fsw.model.context import Events, Parameters, norm
 from fsw.model.filter import Filter
-from fsw.model.guidance import Reference
 from fsw.model.screening import Readings
 from fsw.quaternion import Array
-from fsw.spline import Motion, Piece
+from fsw.spline import Motion, Piece, Reference, reference_at
 
 # In rotor momenta.
 _DETUMBLE_ABOVE, _DETUMBLE_UNTIL, _SATURATION_MARGIN = 1.7, 1.4, 0.05
@@ -29,10 +27,7 @@ class Faults:
 
     def unfit(self, p: Parameters, now: Readings, travel_rad: Array, attitude_age: int, events: Events) -> bool:
         still = (now.gimbal_travel_rad == 0) & now.has_encoders & now.in_sequence
-        self._owed_rad, self._still_ticks = (
-            (self._owed_rad + travel_rad) * still,
-            (self._still_ticks + 1) * still,
-        )
+        self._owed_rad, self._still_ticks = (self._owed_rad + travel_rad) * still, (self._still_ticks + 1) * still
         jammed = (self._still_ticks >= _STUCK_TICKS) & (np.abs(self._owed_rad) > p.stuck_travel_rad)
         if self.stuck is None and jammed.any():
             self.stuck = int(jammed.argmax())
@@ -68,8 +63,7 @@ class Modes:
             mode = Mode.DETUMBLE
         else:
             mode = Mode.SAFE if unfit else self._nadir_or_acquire(p, estimate, nadir)
-        if not self.abandoned and guidance.covers(plan, now.tick):
-            planned = guidance.planned(plan, p, now.tick)
+        if not self.abandoned and (planned := reference_at(plan, p.tick_s, now.tick, reference.control_ticks)):
             if not unfit and mode != Mode.DETUMBLE and _can_follow(p, now, estimate, planned.motion, events):
                 mode, reference = Mode.PLAN, planned
             else:
@@ -105,10 +99,7 @@ def _error_rad(reference: Motion, estimate: Filter) -> float:
 
 
 def _can_follow(p: Parameters, now: Readings, estimate: Filter, planned: Motion, events: Events) -> bool:
-    error, margin = (
-        _error_rad(planned, estimate),
-        float(cluster.inside_envelope(cluster.momentum(now.gimbal_rad))),
-    )
+    error, margin = _error_rad(planned, estimate), float(cluster.inside_envelope(cluster.momentum(now.gimbal_rad)))
     if error > p.error_limit_rad:
         events.add("large_error", p.error_limit_rad, error)
         return False

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fsw import ModelController, quaternion
+from fsw import Mode, ModelController, Services, quaternion
 from fsw.interface import Sensors
 from fsw.model.robust_inverse import RobustInverseController
 from fsw.native import NativeController
@@ -76,6 +76,18 @@ def test_a_users_feedback_law_flies_as_the_same_gains_do_in_the_core():
     user = fly(34, tour(5, SHORT), control={"control_period_s": 0.25}, controller=ModelController(feedback=own))
     assert user.error_vector_arcsec == pytest.approx(core.error_vector_arcsec, abs=0.01)
     assert periods_s == {0.25}
+
+
+def test_the_services_give_a_users_controller_the_reference_that_the_core_flies():
+    plan, services = tour(5, SHORT), Services()
+    for packet in uploads(plan):
+        services.telecommand(packet)
+    for tick, row in enumerate(fly(34, plan).batch.actuators):
+        asked = services.reference(tick)
+        assert (asked is not None) == (row[8] == Mode.PLAN)
+        if asked:
+            assert asked.imaging == row[7]
+            assert asked.motion.rate_rad_s == pytest.approx(row[13:16], abs=1e-14)
 
 
 def test_the_example_with_another_steering_law_flies_the_plan():
