@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+import warnings
 import weakref
 from collections.abc import Callable, Iterable
 from contextlib import closing
@@ -26,7 +27,7 @@ from hil.records.telemetry import Recorder
 from hil.scenario import Scenario, load_scenario
 from hil.scenario.loading import Overlay, Settings, Source, save_scenario
 from hil.terminal import progress_bar
-from sim.errors import InputError
+from sim.errors import InputError, InputWarning
 
 
 def fly(
@@ -55,6 +56,7 @@ def fly(
         files.check_home(Path(out), force, files.SUMMARY)
     with progress_bar("Planning", progress) as advance:
         mission = prepare(loaded, _stored(plan), advance)
+    _warn_of_late_faults(loaded, mission)
     folder = Path(tempfile.mkdtemp(prefix="gyroscan-") if out is None else out)
     try:
         stop = _fly_into(folder, force, loaded, mission, Connection(on, baud, realtime, through), progress)
@@ -84,6 +86,14 @@ def _stored(plan: Plan | str | PathLike[str] | None) -> Plan | None:
     if plan is None or isinstance(plan, Plan):
         return plan
     return read_plan(Path(plan, files.PLAN) if Path(plan).is_dir() else Path(plan))
+
+
+def _warn_of_late_faults(scenario: Scenario, mission: Mission) -> None:
+    last_s = (mission.ticks - 1) * scenario.tick_s
+    for index, fault in enumerate(scenario.fault):
+        if fault.at_s > last_s:
+            late = f"fault.{index} ({fault.kind}) never strikes: its at_s is {fault.at_s:g}"
+            warnings.warn(f"{late}, and the run's last tick is at {last_s:g} s.", InputWarning, stacklevel=3)
 
 
 def _fly_into(

@@ -3,6 +3,7 @@
 import tempfile
 import threading
 import warnings
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -40,6 +41,10 @@ class Outcome:
     metrics: Metrics = field(default_factory=dict)
     replanned: bool = False
     error: str | None = None
+
+
+# Flies some of a job's cases, and yields each outcome as it ends.
+Flier = Callable[[Job, Iterable[int]], Generator[Outcome, None, None]]
 
 
 class _Workshop:

@@ -3,10 +3,11 @@
 import pickle
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
-from hil.campaign.case import Job, Outcome, fly_case
+from hil.campaign.case import Flier, Job, Outcome, fly_case
 from sim.errors import InputError
 
 _CONNECT_S = 10
@@ -14,8 +15,9 @@ _WAIT_FOR_WORKER_S = 60
 _CASES_PER_THREAD = 4
 
 
-def fly_on_dask(job: Job, cases: Iterable[int], address: str) -> Generator[Outcome, None, None]:
-    """Yields each case's outcome as it ends."""
+@contextmanager
+def dask_cluster(address: str) -> Iterator[Flier]:
+    """Connects at once, so that a wrong address is known before anything is planned or written."""
     try:
         import distributed
     except ImportError:
@@ -24,17 +26,21 @@ def fly_on_dask(job: Job, cases: Iterable[int], address: str) -> Generator[Outco
         client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_WAIT_FOR_WORKER_S)
-        except TimeoutError:
-            raise InputError(f"The Dask scheduler at {address} has no workers.") from None
+
+    def fly(job: Job, cases: Iterable[int]) -> Generator[Outcome, None, None]:
         try:
             yield from _outcomes(client, job, iter(cases))
         except (CancelledError, OSError) as error:
             raise InputError(
                 f"The Dask scheduler at {address} was lost ({error}). The same command resumes the campaign."
             ) from None
+
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WAIT_FOR_WORKER_S)
+        except TimeoutError:
+            raise InputError(f"The Dask scheduler at {address} has no workers.") from None
+        yield fly
 
 
 def _outcomes(client: Any, job: Job, cases: Iterator[int]) -> Iterator[Outcome]:

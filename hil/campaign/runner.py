@@ -4,13 +4,14 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Generator, Iterable
-from contextlib import closing
+from contextlib import closing, nullcontext
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 from ground.plan_file import read_plan, write_plan
-from hil.campaign.case import Job, Outcome
-from hil.campaign.cluster import fly_on_dask
+from hil.campaign.case import Flier, Job, Outcome
+from hil.campaign.cluster import dask_cluster
 from hil.campaign.journal import Journal, belongs_to, first_line, locked
 from hil.campaign.local import fly_locally
 from hil.campaign.results import CAMPAIGN_FILES, RESULT_FILES, Campaign, write_results
@@ -45,26 +46,16 @@ def run_campaign(
         raise InputError("A campaign needs at least one run and one job.")
     loaded, folder, connection = load_scenario(scenario, overlays, settings, seed), Path(out), Connection(on, baud)
     jobs = _workers(connection, jobs, scheduler)
-    job = _job_in(folder, loaded, connection, force, progress, check_controller=scheduler is None)
-
-    def fly(cases: list[int]) -> Generator[Outcome, None, None]:
-        return fly_on_dask(job, cases, scheduler) if scheduler else fly_locally(job, cases, jobs)
-
-    with locked(folder / JOURNAL) as file:
-        journal = Journal(file)
-        if max(journal.outcomes, default=0) >= runs:
-            raise InputError(f"{folder} holds more than {runs} cases. Give --force to start it afresh.")
-        # One earlier case flies again, to prove that controller and bench are still the same.
-        witness = [one.case for one in journal.outcomes.values() if not one.error][:1]
-        for outcome in list(fly(witness)) if witness else ():
-            if outcome != journal.outcomes[outcome.case]:
-                raise InputError(
-                    f"Case {outcome.case} no longer gives the result that {folder} holds, so the controller or "
-                    "gyroscan has changed. Choose another folder, or give --force to start afresh."
-                )
-        _fill(journal, fly([case for case in range(runs) if case not in journal.outcomes]), runs, progress)
-        with new_folder(folder, force=True, names=RESULT_FILES) as staged:
-            write_results(staged, folder.absolute(), loaded, on, [journal.outcomes[case] for case in range(runs)])
+    with dask_cluster(scheduler) if scheduler else nullcontext(partial(fly_locally, jobs=jobs)) as fly:
+        job = _job_in(folder, loaded, connection, force, progress, check_controller=not scheduler)
+        with locked(folder / JOURNAL) as file:
+            journal = Journal(file)
+            if max(journal.outcomes, default=0) >= runs:
+                raise InputError(f"{folder} holds more than {runs} cases. Give --force to start it afresh.")
+            _check_unchanged(folder, journal, job, fly)
+            _fill(journal, fly(job, [case for case in range(runs) if case not in journal.outcomes]), runs, progress)
+            with new_folder(folder, force=True, names=RESULT_FILES) as staged:
+                write_results(staged, folder.absolute(), loaded, on, [journal.outcomes[case] for case in range(runs)])
     if report:
         write_campaign_report(Campaign(folder))
     return Campaign(folder)
@@ -122,6 +113,17 @@ def _resolved_files(scenario: Scenario) -> dict[str, bytes]:
         save_scenario(scenario, Path(scratch))
         files = (path for path in Path(scratch).rglob("*") if path.is_file())
         return {path.relative_to(scratch).as_posix(): path.read_bytes() for path in files}
+
+
+def _check_unchanged(folder: Path, journal: Journal, job: Job, fly: Flier) -> None:
+    """One earlier case flies again, to prove that controller and bench are still the same."""
+    witness = next((one for one in journal.outcomes.values() if not one.error), None)
+    if witness and (again := list(fly(job, [witness.case]))) != [witness]:
+        cause = again[0].error or "The controller or gyroscan has changed."
+        raise InputError(
+            f"Case {witness.case} no longer gives the result that {folder} holds. {cause} "
+            "Choose another folder, or give --force to start afresh."
+        )
 
 
 def _fill(journal: Journal, outcomes: Generator[Outcome, None, None], runs: int, progress: bool) -> None:

@@ -40,7 +40,8 @@ def print_run(run: "Run") -> None:
     if alarms:
         say("Events: " + ", ".join(name if n == 1 else f"{name} ({n} times)" for name, n in alarms.items()))
     say(f"command_digest {run.command_digest}")
-    say("PASSED" if run.passed else "FAILED: " + "; ".join(run.failures))
+    passed = "PASSED" if verdicts else "PASSED: the run is complete, and the scenario has no [require] table."
+    say(passed if run.passed else "FAILED: " + "; ".join(run.failures))
 
 
 def print_partings(signals: Sequence["Parting"]) -> None:

@@ -29,5 +29,7 @@ def plan(
         print_json(summary)
         return
     print_targets(summary)
-    print_table(list(summary["scans"][0]), (scan.values() for scan in summary["scans"])) if summary["scans"] else None
-    say(f"\nMap: {out / PAGE}")
+    if scans := summary["scans"]:
+        print_table(list(scans[0]), (scan.values() for scan in scans))
+        say()
+    say(f"Map: {out / PAGE}")

@@ -80,7 +80,7 @@ class Run:
     def __init__(self, folder: str | PathLike[str]) -> None:
         self.folder = Path(folder)
         if not (self.folder / SUMMARY).is_file():
-            cause = f"it has no {SUMMARY}" if self.folder.is_dir() else "there is no such folder"
+            cause = f"it has no {SUMMARY}" if self.folder.is_dir() else "there is no folder of that name"
             raise InputError(f"{self.folder} is not a run's folder: {cause}.")
         self.summary = read_versioned(self.folder / SUMMARY, "a run's summary", FORMAT, _SUMMARY_KEYS)
 

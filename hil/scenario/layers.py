@@ -31,6 +31,7 @@ from sim.spacecraft import Spacecraft
 
 _TEXT_KEYS = ("name", "satellite", "file")
 _TOML_HINTS = (
+    ("^```", "Take out the Markdown fence round it."),
     ("[\u201c\u201d\u2018\u2019]", "TOML needs straight quotes."),
     ("[\u00a0\u200b\u202f]", "It holds an invisible character, such as a no-break space."),
     ("[\u2212\u2013]", "TOML needs a plain minus sign."),

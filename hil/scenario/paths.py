@@ -32,7 +32,7 @@ def path_text(path: KeyPath) -> str:
 
 def near_match(word: str, known: Mapping[str, object] | list[str]) -> str:
     """A sentence that offers the closest known word, or nothing."""
-    close = get_close_matches(word, list(known), n=1)
+    close = get_close_matches(word, list(known), n=1) or get_close_matches(word.lower(), list(known), n=1)
     return f" Did you mean {close[0]}?" if close else ""
 
 

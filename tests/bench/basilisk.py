@@ -3,14 +3,17 @@
 Usage: python -m tests.bench.basilisk [seconds for Basilisk to fly]. Its speed does not depend on that span.
 """
 
-import itertools
 import sys
 import tempfile
 import time
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 
+from hil import Run, fly, load_scenario
+from hil.flight.flight import Connection, Flight
+from hil.mission.prepare import prepare
 from sim.frames import EARTH_MU_M3_S2, EARTH_RADIUS_M
 from tests.hil.flying import measured, nadir_file
 
@@ -154,31 +157,41 @@ def peer_speed(span_s):
     return span_s / cpu_s
 
 
-def own_cpu_s():
-    """Of the whole command, and of a second flight in one process, when all is imported and tuned."""
-    from hil.api import fly
+def cpu_s_of(flight):
+    start = time.process_time()
+    flight()
+    return time.process_time() - start
 
-    with tempfile.TemporaryDirectory() as scratch:
-        path, settings = nadir_file(Path(scratch)), [f"duration_s={HOURS * 3600}"]
-        arguments = ("run", path, "--set", *settings, "--no-report", "--force", "--out", Path(scratch, "run"))
-        command_s = min(measured(*arguments).cpu_s for _ in range(REPEATS))
-        fly(path)
-        marks = [time.process_time()]
-        for _ in range(REPEATS):
-            run = fly(path, settings=settings)
-            marks.append(time.process_time())
-        assert len(run.telemetry(["tick"])["tick"]) == HOURS * 3600 * 8
-    return command_s, min(end - start for start, end in itertools.pairwise(marks))
+
+def own_costs(folder):
+    """The simulated seconds and the CPU seconds of each way to count."""
+    path, span_s = nadir_file(folder), HOURS * 3600
+    arguments = ("run", path, f"--set=duration_s={span_s}", "--no-report", "--force", "--out", folder / "run")
+    first_s, *later_s = (measured(*arguments, XDG_CACHE_HOME=str(folder)).cpu_s for _ in range(1 + REPEATS))
+    assert len(Run(folder / "run").telemetry(["tick"])["tick"]) == span_s * 8
+    fly(path)
+    nadir_s = min(cpu_s_of(lambda: fly(path, settings={"duration_s": span_s})) for _ in range(REPEATS))
+    survey = load_scenario("istanbul")
+    mission = prepare(survey)
+    survey_s = min(cpu_s_of(lambda: Flight(survey, mission).fly(Connection())) for _ in range(REPEATS))
+    return {
+        f"{HOURS} h with its files, without start-up": (span_s, nadir_s),
+        f"{HOURS} h, the whole command": (span_s, min(later_s)),
+        f"{HOURS} h, the whole command when it must design the gains": (span_s, first_s),
+        "the Istanbul survey, the flight alone": (survey.duration_s, survey_s),
+    }
 
 
 def main():
+    if find_spec("Basilisk") is None:
+        sys.exit("This benchmark needs Basilisk: pip install bsk")
     span_s = int(sys.argv[1]) if len(sys.argv) > 1 else 1200
     peer = max(peer_speed(span_s) for _ in range(REPEATS))
-    print(f"Nadir hold, simulated seconds per CPU second, best of {REPEATS}:")
+    print(f"Simulated seconds per CPU second, best of {REPEATS}:")
     print(f"  Basilisk, {span_s} s, the flight alone: {peer:,.0f}")
-    for what, cpu_s in zip(("the whole command", "without start-up"), own_cpu_s(), strict=True):
-        speed = HOURS * 3600 / cpu_s
-        print(f"  gyroscan, {HOURS} h with its files, {what}: {speed:,.0f} ({cpu_s:.2f} s), {speed / peer:.0f} times")
+    with tempfile.TemporaryDirectory() as scratch:
+        for what, (flown_s, cpu_s) in own_costs(Path(scratch)).items():
+            print(f"  gyroscan, {what}: {flown_s / cpu_s:,.0f} ({cpu_s:.3g} s), {flown_s / cpu_s / peer:.0f} times")
 
 
 if __name__ == "__main__":

@@ -23,8 +23,11 @@ def show(what, cost):
 
 
 def start(folder):
-    for arguments in (["--help"], ["run", "istanbul", "--force", "--out", folder]):
-        show(f"gyroscan {' '.join(arguments[:2])}, best of 3", min(measured(*arguments) for _ in range(3)))
+    run = ("run", "istanbul", "--force", "--out", folder / "out")
+    show("gyroscan run istanbul, the first time", measured(*run, XDG_CACHE_HOME=str(folder)))
+    for arguments in (run, ["--help"]):
+        costs = (measured(*arguments, XDG_CACHE_HOME=str(folder)) for _ in range(3))
+        show(f"gyroscan {' '.join(arguments[:2])}, best of 3", min(costs))
 
 
 def campaign(folder):
@@ -34,11 +37,13 @@ def campaign(folder):
 
 
 def memory(folder):
-    for days in (1, 10):
-        settings = (f"--set=duration_s={days * 86400}", "--set=record.idle_period_s=1")
-        cost = measured("run", nadir_file(folder), *settings, "--force", "--out", folder / "out")
-        report_mb = (folder / "out/report.html").stat().st_size / 1e6
-        show(f"{days} d of nadir hold, a row a second, and its report of {report_mb:.1f} MB", cost)
+    measured("run", nadir_file(folder), "--out", folder / "out")
+    for record in ([], ["--set=record.idle_period_s=1"]):
+        for days in (1, 10):
+            options = (f"--set=duration_s={days * 86400}", *record, "--force", "--out", folder / "out")
+            cost = measured("run", nadir_file(folder), *options)
+            report_mb = (folder / "out/report.html").stat().st_size / 1e6
+            show(f"{days} d of nadir hold, a row every {1 if record else 8} s, a report of {report_mb:.1f} MB", cost)
 
 
 def main():

@@ -69,16 +69,17 @@ class Cost(NamedTuple):
 _MEASURE = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+done = subprocess.run(sys.argv[1:], capture_output=True, text=True)
+assert done.returncode in (0, 1) and "Traceback" not in done.stderr, done.stderr
 use = resource.getrusage(resource.RUSAGE_CHILDREN)
 print(time.perf_counter() - start, use.ru_utime + use.ru_stime, use.ru_maxrss * 1024e-6)
 """
 
 
-def measured(*arguments):
+def measured(*arguments, **variables):
     """What a gyroscan command costs, with the processes that it starts."""
     command = [sys.executable, "-c", _MEASURE, *COMMAND, *map(str, arguments)]
-    return Cost(*map(float, subprocess.check_output(command, env=environment()).split()))
+    return Cost(*map(float, subprocess.check_output(command, env=environment(**variables)).split()))
 
 
 def wait_until(condition, limit_s=120):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ground.orbits import open_orbit
-from hil.api import fly
+from hil import compare, fly
 from hil.flight.traffic import read_telecommands
 from hil.mission.prepare import clock_from
 from sim.clock import Clock
@@ -72,3 +72,20 @@ def test_a_plan_for_another_scenario_is_refused(istanbul_run, setting, words):
 def test_a_search_needs_a_target():
     with pytest.raises(InputError, match="needs a"):
         fly(nadir(), settings=["search_days=1"])
+
+
+def test_a_fault_after_the_end_is_pointed_out():
+    with pytest.warns(UserWarning, match=r"fault.0 \(gimbal_stuck\) never strikes"):
+        fly(nadir(1, fault=[{"kind": "gimbal_stuck", "at_s": 1}]))
+
+
+def test_a_run_across_a_leap_second_has_the_physics_of_any_other():
+    def flown(start):
+        state = {"position_km": [7098, 0, 0], "velocity_km_s": [0, -1.08, 7.42]}
+        return fly(nadir(orbit={"state": state}, start=start))
+
+    across, before = flown("2016-12-31T23:59:50Z"), flown("2016-12-31T23:59:20Z")
+    assert [across.clock.iso(t_s, 0) for t_s in (10, 11)] == ["2016-12-31T23:59:60Z", "2017-01-01T00:00:00Z"]
+    # The field is fixed to the Earth, which has turned by an eighth of a degree between the two.
+    assert compare(across, before, {"*": "inf", "q_*": 1e-6, "r_*": 0.01}).signals == ()
+    assert np.array_equal(np.diff(across.telemetry(["t_s"])["t_s"]), np.full(159, 0.125))

@@ -156,3 +156,9 @@ def test_dask_gives_the_same_cases_also_when_a_worker_is_killed(reference, scena
         workers[0].kill()
         assert "Traceback" not in process.communicate()[1] and process.returncode == 1
     assert Campaign(out).cases == reference.cases
+
+
+def test_a_wrong_scheduler_address_leaves_nothing(scenario, tmp_path):
+    with pytest.raises(InputError, match="No Dask scheduler answers"):
+        run_campaign(scenario, runs=1, out=tmp_path / "out", scheduler="nonsense://")
+    assert not list(tmp_path.iterdir())
