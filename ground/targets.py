@@ -100,11 +100,15 @@ class Area(_FileTarget):
 
 
 class Corridor(_FileTarget):
-    """A line of vertices, or the lines of a file. `width_km` about the line is kept inside the swath."""
+    """A line of vertices, or the lines of a file. `width_km` about the line is kept inside the swath.
+
+    With `azimuth_deg` it is covered by straight scans in that direction, instead of scans that follow it.
+    """
 
     kind: Literal["corridor"] = "corridor"
     vertices: Annotated[tuple[Place, ...], Field(min_length=2)] | None = None
     width_km: Annotated[NonNegative, Field(le=500)] = 0.0
+    azimuth_deg: _Azimuth | None = None
     overlap_percent: _Overlap = 5.0
 
     @model_validator(mode="after")

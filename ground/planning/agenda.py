@@ -9,8 +9,6 @@ from ground.planning.sequence import MOST_JOBS, sequence
 from ground.planning.timeline import Timeline
 
 _REORDERINGS = 3
-# Reordering is given up once this many jobs have been served, which bounds the time without a clock.
-_EFFORT = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,15 +31,21 @@ class Outcome:
 
 
 def work_through(visits: Mapping[Job, Visit], timeline: Timeline) -> Outcome:
-    """The rough model proposes an order. Where the real times then cost a job, that job is moved forward."""
+    """The rough model proposes an order. Where the real times then cost a job, that job is moved forward.
+
+    Among equals that is tried only while there is effort to spend, but a lesser job is always asked to give way.
+    """
     known = {(): Outcome(timeline)}
     order = _first_order(visits, timeline)
     best = _followed(order, visits, known)
     moved: set[Job] = set()
-    while len(moved) < _REORDERINGS and len(known) < _EFFORT:
+    effort = visits[order[0]].flyover.effort
+    while True:
         unfinished = [job for job in order[1:] if best.results[job].rest and job not in moved]
+        if len(moved) >= _REORDERINGS or effort.is_spent:
+            unfinished = [job for job in unfinished if _lesser_ahead(order, job, best)]
         if not unfinished:
-            break
+            return best
         job = max(unfinished, key=lambda job: job.target.priority)
         moved.add(job)
         for other_order in _promotions(order, job, best):
@@ -49,13 +53,11 @@ def work_through(visits: Mapping[Job, Visit], timeline: Timeline) -> Outcome:
             if other.shortfall() < best.shortfall():
                 order, best = other_order, other
                 break
-    return best
 
 
 def _first_order(visits: Mapping[Job, Visit], timeline: Timeline) -> tuple[Job, ...]:
     """Jobs that the rough model leaves out follow, in case there is time after all."""
     ranked = sorted(visits, key=lambda job: (-job.target.priority, visits[job].last_s))
-    order: list[Job] = []
     batch = ranked[:MOST_JOBS]
     now_s = timeline.free_tick * visits[batch[0]].flyover.craft.tick_s
     order = [batch[index] for index in sequence(batch, [visits[job] for job in batch], now_s)]
@@ -65,11 +67,19 @@ def _first_order(visits: Mapping[Job, Visit], timeline: Timeline) -> tuple[Job, 
 def _promotions(order: tuple[Job, ...], job: Job, outcome: Outcome) -> list[tuple[Job, ...]]:
     """Ahead of the last job that took time and is no more important, and ahead of all that are less so."""
     at = order.index(job)
-    busy = [index for index, other in enumerate(order[:at]) if outcome.results[other].rest is not other]
-    equal = [index for index in busy if order[index].target.priority <= job.target.priority]
-    lesser = [index for index in busy if order[index].target.priority < job.target.priority]
+    equal = [index for index in _busy_ahead(order, job, outcome) if order[index].target.priority <= job.target.priority]
+    lesser = _lesser_ahead(order, job, outcome)
     places = dict.fromkeys(equal[-1:] + lesser[-1:] + lesser[:1])
     return [(*order[:place], job, *order[place:at], *order[at + 1 :]) for place in places]
+
+
+def _busy_ahead(order: tuple[Job, ...], job: Job, outcome: Outcome) -> list[int]:
+    ahead = order[: order.index(job)]
+    return [index for index, other in enumerate(ahead) if outcome.results[other].rest is not other]
+
+
+def _lesser_ahead(order: tuple[Job, ...], job: Job, outcome: Outcome) -> list[int]:
+    return [index for index in _busy_ahead(order, job, outcome) if order[index].target.priority < job.target.priority]
 
 
 def _followed(order: tuple[Job, ...], visits: Mapping[Job, Visit], known: dict[tuple[Job, ...], Outcome]) -> Outcome:

@@ -28,8 +28,7 @@ def jobs_of(target: Target, orbit_azimuth_deg: float, craft: Craft, altitude_m: 
     if isinstance(target, Strip):
         return [StripJob(np.array([target.start.lon_deg, target.start.lat_deg]), target.height_m, target)]
     shape = oriented_outline(target, orbit_azimuth_deg)
-    swath_m = craft.swath_m(altitude_m)
-    margin_m = POINTING_MARGIN_RAD * altitude_m + _DETAIL * swath_m
+    swath_m, margin_m = craft.swath_m(altitude_m), _margin_m(craft, altitude_m)
     if isinstance(target, Point):
         return _point_jobs(target, shape.points, swath_m, margin_m)
     patches = [_patch(target, group, swath_m, margin_m) for group in nearby_groups(shape)]
@@ -37,8 +36,22 @@ def jobs_of(target: Target, orbit_azimuth_deg: float, craft: Craft, altitude_m: 
     if total == 0:
         what = "enclose no area" if isinstance(target, Area) else "are all in one place"
         raise InputError(f"Target '{target.name}': its vertices {what}.")
-    heading = _heading(target, orbit_azimuth_deg)
-    return [RegionJob(patch, patch.extent / total, heading) for patch in patches if not patch.is_empty]
+    is_rectangle = isinstance(target, Area) and target.center is not None
+    azimuth_deg = orbit_azimuth_deg if is_rectangle and target.azimuth_deg is None else target.azimuth_deg
+    heading = None if azimuth_deg is None else np.array([np.sin(turn := np.radians(azimuth_deg)), np.cos(turn)])
+    # A rectangle's azimuth gives its shape, and only suggests the direction of its scans.
+    is_fixed = heading is not None and not is_rectangle
+    return [RegionJob(patch, patch.extent / total, heading, is_fixed) for patch in patches if not patch.is_empty]
+
+
+def divided(target: Strip, line: Shape, craft: Craft, altitude_m: float) -> Job:
+    """A strip that no single scan can take, as a job of several along its line."""
+    patch = Patch(target, line.plane, line.lines_in(line.plane), 1, _margin_m(craft, altitude_m))
+    return RegionJob(patch, 1.0, patch.vertices_m[-1] - patch.vertices_m[0], is_fixed=True)
+
+
+def _margin_m(craft: Craft, altitude_m: float) -> float:
+    return POINTING_MARGIN_RAD * altitude_m + _DETAIL * craft.swath_m(altitude_m)
 
 
 def _point_jobs(target: Point, points_deg: Array, swath_m: float, margin_m: float) -> list[Job]:
@@ -66,10 +79,3 @@ def _patch(target: Area | Corridor, shape: Shape, swath_m: float, margin_m: floa
         # Too wide for one scan to follow, so it is an area.
         geometry, dimension, half_width_m = geometry.buffer(1.005 * half_width_m), 2, 0.0
     return Patch(target, shape.plane, geometry, dimension, margin_m + half_width_m).holding(geometry)
-
-
-def _heading(target: Area | Corridor, orbit_azimuth_deg: float) -> Array | None:
-    if isinstance(target, Corridor) or (target.azimuth_deg is None and target.center is None):
-        return None
-    azimuth_rad = np.radians(orbit_azimuth_deg if target.azimuth_deg is None else target.azimuth_deg)
-    return np.array([np.sin(azimuth_rad), np.cos(azimuth_rad)])

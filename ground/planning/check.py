@@ -14,7 +14,7 @@ from ground.planning.craft import Craft, Obstacle, describe
 from ground.planning.flyover import nadir_motion
 from ground.planning.limits import loads, sample_ticks
 from ground.planning.pieces import select, size
-from sim.arrays import transform, unit
+from sim.arrays import Array, transform, unit
 from sim.errors import InputError
 from sim.frames import gcrs_to_itrs, sun_gcrs_m
 from sim.orbit import Orbit
@@ -28,6 +28,7 @@ _NADIR_TOLERANCES = np.array([360.0, 2.0, 1.0]) * ARCSEC_RAD
 _BODY_TOLERANCE, _CLUSTER_TOLERANCE = 1.015, 1.1
 # The target's height is not known here, and moves the ground point by up to this angle.
 _SUN_TOLERANCE_RAD = np.radians(0.1)
+_CONE_TOLERANCE_RAD = np.radians(0.001)
 _LONGEST_PASS_S = 6 * 3600.0
 
 
@@ -47,11 +48,20 @@ def check_plan(
             with np.errstate(all="ignore"):
                 _check_chain(craft, one)
                 _check_motion(craft, orbit, one)
+            _check_cone(craft, orbit, one)
             for scan in one.scans:
                 _check_scan(craft, orbit, one, scan)
         except Obstacle as obstacle:
             raise InputError(f"Pass {number} of the plan cannot be flown: {obstacle}.") from None
         previous_end = one.end_tick
+
+
+def widest_tilt_rad(craft: Craft, orbit: Orbit, one: Pass) -> float:
+    """Of the boresight from nadir, in scans and slews alike."""
+    ticks = sample_ticks(craft, one.start_tick, one.end_tick)
+    boresight = quaternion.rotate(evaluate(one.pieces, craft.tick_s, ticks).attitude, craft.camera_axes[:, 2])
+    down = -unit(orbit.state_gcrs(ticks * craft.tick_s)[0])
+    return float(np.arccos(np.clip((boresight * down).sum(axis=-1).min(), -1, 1)))
 
 
 def _check_chain(craft: Craft, one: Pass) -> None:
@@ -88,14 +98,20 @@ def _check_motion(craft: Craft, orbit: Orbit, one: Pass) -> None:
             raise Obstacle(f"it needs {load}")
 
 
-def _differences(first: Motion, second: Motion) -> np.ndarray:
+def _differences(first: Motion, second: Motion) -> Array:
     turn = quaternion.to_rotation_vector(quaternion.between(first.attitude, second.attitude))
     changes = turn, second.rate_rad_s - first.rate_rad_s, second.acceleration_rad_s2 - first.acceleration_rad_s2
     return size(np.stack(changes, axis=-2))
 
 
+def _check_cone(craft: Craft, orbit: Orbit, one: Pass) -> None:
+    tilt_rad = widest_tilt_rad(craft, orbit, one)
+    if tilt_rad > craft.off_nadir_rad + _CONE_TOLERANCE_RAD:
+        raise Obstacle(f"it reaches {np.degrees(tilt_rad):.2f} deg off nadir, beyond limits.off_nadir_deg")
+
+
 def _check_scan(craft: Craft, orbit: Orbit, one: Pass, scan: Scan) -> None:
-    camera, limits, name = craft.camera, craft.spacecraft.limits, f"the scan of '{scan.target}'"
+    camera, name = craft.camera, f"the scan of '{scan.target}'"
     if not camera.line_rate_hz[0] * (1 - 1e-9) <= abs(scan.line_rate_hz) <= camera.line_rate_hz[1]:
         raise Obstacle(f"{name} runs at {abs(scan.line_rate_hz):g} Hz, outside camera.line_rate_hz")
     if scan.line_rate_hz < 0 and not camera.reversible:
@@ -105,9 +121,6 @@ def _check_scan(craft: Craft, orbit: Orbit, one: Pass, scan: Scan) -> None:
     attitude = evaluate(one.pieces, craft.tick_s, ticks).attitude
     seen_from = view(orbit.clock, t_s, attitude, orbit.state_gcrs(t_s)[0], craft.camera_axes)
     boresight = seen_from.axes[..., 2]
-    tilt_deg = np.degrees(np.arccos(np.clip(-(boresight * unit(seen_from.position_m)).sum(axis=-1).min(), -1, 1)))
-    if tilt_deg > limits.off_nadir_deg + 1e-3:
-        raise Obstacle(f"{name} reaches {tilt_deg:.2f} deg off nadir, beyond limits.off_nadir_deg")
     sun = transform(gcrs_to_itrs(orbit.clock, t_s), unit(sun_gcrs_m(orbit.clock, t_s)))
     sun_rad = np.arcsin(np.clip((sun * vertical(meet_ellipsoid(seen_from.position_m, boresight))).sum(axis=-1), -1, 1))
     if not sun_rad.min() >= craft.sun_elevation_rad - _SUN_TOLERANCE_RAD:

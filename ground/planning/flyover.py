@@ -1,6 +1,6 @@
 """The satellite and the Sun over one stretch of the orbit, in Earth-fixed axes and cheap to evaluate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,18 @@ from sim.orbit import Orbit
 # However wide the cone, the satellite must stand this high above the target's horizon.
 LOWEST_ELEVATION_RAD = np.radians(10.0)
 
+# Alternatives are tried until this many legs have been planned, which bounds the time without a clock.
+_LEGS_TO_SPEND = 45
+
+
+@dataclass
+class Effort:
+    legs: int = 0
+
+    @property
+    def is_spent(self) -> bool:
+        return self.legs >= _LEGS_TO_SPEND
+
 
 @dataclass(frozen=True, eq=False)
 class Flyover:
@@ -27,6 +39,7 @@ class Flyover:
     satellite: Path
     sun: Path
     middle_itrs_to_gcrs: Array
+    effort: Effort = field(default_factory=Effort)
 
     @property
     def first_s(self) -> float:

@@ -12,7 +12,7 @@ from ground.geolocation import View, detector_sight, locate
 from ground.plan import Scan
 from ground.planning.craft import Craft, Obstacle
 from ground.planning.curves import Curve
-from ground.planning.flyover import Flyover, off_nadir_rad
+from ground.planning.flyover import Flyover, nadir_motion, off_nadir_rad
 from ground.planning.limits import Load, heaviest_load, sample_ticks
 from ground.planning.opening import Opening, find_opening
 from ground.planning.pieces import select, size
@@ -165,7 +165,8 @@ def _slowed_to_fit(timeline: Timeline, errand: Errand, prospect: _Prospect) -> L
             law, load = prospect.law, error.load
         if abs(law.line_rate_hz) <= lowest_hz:
             raise Obstacle(f"even at the lowest camera.line_rate_hz its scan needs {load}")
-        slower_hz = abs(law.line_rate_hz) * np.clip(0.97 * (_SCAN_LOAD / load.share) ** (1 / load.order), 0.4, 0.93)
+        # In short steps: a slower scan meets its bends at other angles, which may ease them too.
+        slower_hz = abs(law.line_rate_hz) * np.clip((_SCAN_LOAD / load.share) ** (0.7 / load.order), 0.4, 0.94)
         law = replace(law, line_rate_hz=float(max(np.floor(slower_hz), lowest_hz)))
         prospect = _prospect(timeline, errand, law, prospect.choice)
 
@@ -216,9 +217,19 @@ def _flown(timeline: Timeline, errand: Errand, prospect: _Prospect) -> Leg:
     sweep, pieces = scan_from(slew[-1].end_tick + settle)
     scan = Scan(errand.target.name, slew[-1].end_tick + settle, pieces[-1].end_tick, law.line_rate_hz)
     longer = timeline.extended(slew + pieces, scan)
-    if (timeline.last_tick - scan.end_tick) * craft.tick_s < longest_slew_s(craft) / 2:
-        closed(longer, flyover)
+    _check_way_back(longer, flyover)
+    flyover.effort.legs += 1
     return Leg(longer, sweep, prospect.choice, bool(sweep.along_m(scan.end_tick * craft.tick_s) >= law.curve.length_m))
+
+
+def _check_way_back(timeline: Timeline, flyover: Flyover) -> None:
+    """Raises Obstacle if the run ends too soon. Only when time is short is the slew to nadir really planned."""
+    craft, tick = flyover.craft, timeline.free_tick
+    left_s = (timeline.last_tick - tick) * craft.tick_s
+    if left_s < longest_slew_s(craft) / 2:
+        rough_s = _rough_slew_s(craft, motion_at(timeline, flyover, tick), nadir_motion(craft, flyover.orbit, tick))
+        if left_s < 1.7 * rough_s + 20:
+            closed(timeline, flyover)
 
 
 def _departure(timeline: Timeline, prospect: _Prospect, start_s: float, settle: int) -> int:

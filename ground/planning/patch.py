@@ -13,7 +13,7 @@ from ground.planning.jobs import Visit
 from ground.planning.leg import Leg
 from ground.planning.pieces import size
 from ground.shape import LocalPlane
-from ground.targets import Area, Corridor, Point
+from ground.targets import Area, Corridor, Target
 from sim.arrays import Array, unit
 from sim.frames import EARTH_RADIUS_M
 
@@ -29,7 +29,7 @@ _REACH_MARGIN_RAD = np.radians(0.6)
 class Patch:
     """A place counts as scanned once it lies `margin_m` inside a footprint that is narrowed by the overlap."""
 
-    target: Point | Area | Corridor
+    target: Target
     plane: LocalPlane
     geometry: Geometry
     dimension: int
@@ -42,7 +42,7 @@ class Patch:
     @property
     def useful_width(self) -> float:
         """The share of the detector line that counts."""
-        return 1.0 if isinstance(self.target, Point) else 1 - self.target.overlap_percent / 100
+        return 1 - self.target.overlap_percent / 100 if isinstance(self.target, Area | Corridor) else 1.0
 
     @cached_property
     def parts(self) -> Any:

@@ -13,11 +13,13 @@ from ground.planning.patch import Patch, frame
 from ground.planning.timeline import Timeline
 from ground.planning.winding import Winding, tube_half_width_m
 from ground.shape import Shape
-from ground.targets import Area, Corridor, Point
+from ground.targets import Target
 from sim.arrays import Array
 
 # The time that the next slew is taken to need, when judging what is still within reach.
 _LEAD_S = 8.0
+# One unbroken image of a line is worth finishing this much later than with two.
+_SEAM_S = 30.0
 _PASSED = "it leaves the cone of limits.off_nadir_deg before all of it is scanned at camera.line_rate_hz"
 
 Style = Lanes | Winding
@@ -25,14 +27,15 @@ Style = Lanes | Winding
 
 @dataclass(frozen=True, eq=False)
 class RegionJob:
-    """`heading` is the direction on the map that the target itself suggests for its scans."""
+    """`heading` is the direction on the map that the target suggests for its scans or, if `is_fixed`, demands."""
 
     patch: Patch
     share: float
     heading: Array | None = None
+    is_fixed: bool = False
 
     @property
-    def target(self) -> Point | Area | Corridor:
+    def target(self) -> Target:
         return self.patch.target
 
     @cached_property
@@ -53,12 +56,18 @@ class RegionJob:
             raise Obstacle("it is outside limits.off_nadir_deg or limits.sun_elevation_deg while the satellite is free")
         tried: list[Served] = []
         for styles in self._styles(reachable, visit):
-            tried += [self._covered(style, timeline, visit) for style in styles]
+            for style in styles:
+                if not visit.flyover.effort.is_spent or all(served.timeline is timeline for served in tried):
+                    tried.append(self._covered(style, timeline, visit))
             if any(served.rest is None for served in tried):
                 break
-        best = min(
-            tried, key=lambda served: (served.rest is not None, round(served.share_left, 4), served.timeline.free_tick)
-        )
+        seam_ticks = visit.flyover.craft.ticks(_SEAM_S) if reachable.dimension == 1 else 0
+
+        def cost(served: Served) -> tuple[bool, float, int]:
+            ticks = served.timeline.free_tick + seam_ticks * served.timeline.scan_count
+            return served.rest is not None, round(served.share_left, 4), ticks
+
+        best = min(tried, key=cost)
         if best.timeline is timeline:
             raise Obstacle(best.reason)
         return best
@@ -69,7 +78,7 @@ class RegionJob:
 
     def _headings(self, reachable: Patch, visit: Visit) -> list[Array]:
         """For lanes, best first, and none twice."""
-        if self.heading is not None and isinstance(self.target, Area) and self.target.center is None:
+        if self.heading is not None and self.is_fixed:
             return [self.heading]
         track = self._track(visit)
         headings = [] if self.heading is None else [self.heading]
@@ -82,7 +91,7 @@ class RegionJob:
         """In groups. A later group is tried only if no earlier style finishes the job."""
         headings = self._headings(reachable, visit)
         groups: list[list[Style]] = [[*lanes_along(heading)] for heading in headings]
-        if reachable.dimension == 1 and tube_half_width_m(reachable, visit) > 0:
+        if not self.is_fixed and reachable.dimension == 1 and tube_half_width_m(reachable, visit) > 0:
             ahead = headings[0] * (1 if headings[0] @ self._track(visit) >= 0 else -1)
             groups[0] += [Winding(ahead, 0.25), Winding(ahead, 0.55)]
             groups.insert(1, [Winding(-ahead, 0.25), Winding(-ahead, 0.55)])

@@ -60,7 +60,10 @@ class _Choice:
 def plan_slew(craft: Craft, request: Request) -> list[Piece]:
     charts = chart_between(request.start, request.arrivals)
     reason = "there is no time for the slew within limits.rate_deg_s and limits.acceleration_deg_s2"
+    promising = 1.0
     for effort in _EFFORTS:
+        if effort > promising:
+            continue
         profile = _choose(craft, request, charts, effort)
         if profile is None:
             break
@@ -70,6 +73,8 @@ def plan_slew(craft: Craft, request: Request) -> list[Piece]:
         if load.share <= _HIGHEST_LOAD:
             return pieces
         reason = f"the slowest slew that there is time for needs {load}"
+        # A load falls with the effort, and faster than in proportion near a fast-swing curve.
+        promising = max(1.02 * effort / min(load.share, 4) ** 0.7, _EFFORTS[-1])
     raise Obstacle(reason)
 
 
@@ -161,11 +166,3 @@ def _pieces(profile: Profiles, chart: Chart, start_tick: int) -> list[Piece]:
     travels = profile.within(np.repeat(used, 2), np.tile(INNER_SHARES, len(used)))[0]
     ticks = start_tick + np.append(0, np.cumsum(profile.ticks[0, used]))
     return fit_pieces(ticks, profile.tick_s, at_knots, chart.attitude(travels).reshape(-1, 2, 4))
-
-
-def rest_to_rest(craft: Craft, start: Array, end: Array, durations: Ticks, *, quiet: bool = False) -> list[Piece]:
-    """A slew between two fixed attitudes."""
-    still = np.zeros(3)
-    goal = Motion(end, still, still)
-    arrivals = Motion(*(np.tile(row, (len(durations), 1)) for row in (end, still, still)))
-    return plan_slew(craft, Request(Motion(start, still, still), 0, durations, arrivals, lambda _: goal, quiet=quiet))

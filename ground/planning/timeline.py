@@ -28,6 +28,10 @@ class Timeline:
     pieces: tuple[Piece, ...] = ()
     scans: tuple[Scan, ...] = ()
 
+    @property
+    def scan_count(self) -> int:
+        return len(self.scans) + sum(len(one.scans) for one in self.passes)
+
     def has_room(self, count: int) -> bool:
         """For that many more pieces, and the slew back to nadir."""
         return len(self.pieces) + count + MOST_PIECES <= PLAN_CAPACITY
