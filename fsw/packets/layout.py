@@ -44,8 +44,7 @@ class Record:
             raise ValueError(f"{self.name} has the fields {wanted}, not {list(values)}")
         flat: list[Any] = []
         for one in self.fields:
-            value = values.get(one.name, one.fixed)
-            flat += list(value) if one.count > 1 else [value]
+            flat += list(values[one.name]) if one.count > 1 else [values.get(one.name, one.fixed)]
         try:
             return self.packing.pack(*flat)
         except struct.error as error:

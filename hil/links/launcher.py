@@ -18,7 +18,8 @@ _ICOUNT_SHIFT = 7
 INSTRUCTION_S = 2**_ICOUNT_SHIFT * 1e-9
 _QEMU_OPTIONS = (
     *("-nodefaults", "-nic", "none", "-display", "none", "-icount", f"shift={_ICOUNT_SHIFT}"),
-    *("-chardev", "stdio,id=line,signal=off", "-serial", "chardev:line"),
+    # The multiplexer is there for its buffer, which saves a third of the time. No byte is its escape character.
+    *("-chardev", "stdio,id=line,signal=off,mux=on", "-echr", "256", "-serial", "chardev:line"),
 )
 # Its input ends when we do, even by SIGKILL, and it then kills its process group, which the board is in.
 _GUARD = ("/bin/sh", "-c", "read line; kill -s KILL 0")

@@ -28,13 +28,15 @@ class BoardRestarted(Exception):
 
 
 class Session:
-    """`on_answer` gets each answer once, in order, also one that comes after its request has been given up."""
+    """`on_answer` gets each answer once, in order, also one that comes after its deadline."""
 
     def __init__(self, port: Port, where: str, baud: int, on_answer: Callable[[Frame], None]) -> None:
         self.counts: Counter[str] = Counter(bytes_up=0, bytes_down=0, retries=0, frames_damaged_down=0)
         self._port, self._where, self._baud, self._on_answer = port, where, baud, on_answer
         self._deframer = Deframer()
-        self._sequence = self._answered = 0
+        self._sequence = self._open_sequence = self._tries = 0
+        self._open = b""
+        self._met = self._answered_twice = False
         self._usual_s = line_time_s(_USUAL_EXCHANGE_BYTES, baud)
         # Since the last good answer:
         self._waited_s = 0.0
@@ -61,25 +63,44 @@ class Session:
     def ask(self, kind: Kind, body: bytes = b"", deadline: float = math.inf) -> Frame | None:
         """Sends a request until it is answered, or returns None at the deadline, which is by `time.monotonic`.
 
-        The board answers a repeated request from memory, so a retry never runs anything twice.
+        A request that a deadline left open is seen through first. So no telemetry is lost with a late answer,
+        and requests never pile up before a slow board.
         """
-        request, tries = self.numbered(kind, body), 0
+        if self._open and self._see_through(self._open, deadline) is None:
+            return None
+        self._open = self.numbered(kind, body)
+        self._open_sequence, self._tries = self._sequence, 0
+        return self._see_through(self._open, deadline)
+
+    def _see_through(self, request: bytes, deadline: float) -> Frame | None:
+        """The board answers a repeated request from memory, so a retry never runs anything twice."""
         while (start := time.monotonic()) < deadline:
             self._port.write(request)
             self.counts["bytes_up"] += len(request)
-            self.counts["retries"] += tries > 0 and kind != Kind.HELLO
-            tries += 1
+            self.counts["retries"] += self._tries > 0 and self._met
+            self._tries += 1
             limit_s = min(max(3 * self._usual_s, _LEAST_RETRY_S), PATIENCE_S / 2)
             answer = self._listen(min(start + limit_s, deadline))
             took_s = time.monotonic() - start
             if answer:
-                self._usual_s += (min(took_s, limit_s) - self._usual_s) / 8
+                self._learn(min(took_s, limit_s))
+                self._open, self._met = b"", True
+                self._waited_s, self._heard, self._echoed = 0.0, b"", False
+                self._on_answer(answer)
                 return answer
             # Time in which this process was stopped does not count against the board.
             self._waited_s += min(took_s, 2 * limit_s)
             if self._waited_s > PATIENCE_S:
                 raise LinkError(f"The board on {self._where} gave no answer for {PATIENCE_S:g} s: {self._symptom()}.")
         return None
+
+    def _learn(self, took_s: float) -> None:
+        """After a retry it is not known which try was answered. But answers that come twice show that we were hasty."""
+        if self._tries == 1:
+            self._usual_s += (took_s - self._usual_s) / 8
+        elif self._answered_twice:
+            self._usual_s = min(1.25 * self._usual_s, PATIENCE_S / 6)
+        self._answered_twice = False
 
     def _listen(self, limit: float) -> Frame | None:
         """Returns None when it is time to send again."""
@@ -102,17 +123,15 @@ class Session:
 
     def _is_the_answer(self, frame: Frame) -> bool:
         self._echoed = self._echoed or frame.kind < Kind.WELCOME
-        age = (self._sequence - frame.sequence) % _SEQUENCES
-        unanswered = (self._sequence - self._answered) % _SEQUENCES
-        if frame.kind < Kind.WELCOME or frame.kind == Kind.DAMAGED or age >= unanswered:
+        if frame.kind < Kind.WELCOME or frame.kind == Kind.DAMAGED:
+            return False
+        if frame.sequence != self._open_sequence:
+            self._answered_twice = True
             return False
         if frame.kind == Kind.STRANGER:
-            self._answered = self._sequence
+            self._open = b""
             raise BoardRestarted
-        self._answered = frame.sequence
-        self._waited_s, self._heard, self._echoed = 0.0, b"", False
-        self._on_answer(frame)
-        return age == 0
+        return True
 
     def _symptom(self) -> str:
         if self._echoed:

@@ -1,4 +1,5 @@
 /* Arm's MPS2 with the AN500 image: a Cortex-M7, and the CMSDK's UART and watchdog. */
+#include "board.h"
 #include "cortex_m.h"
 
 #define CLOCK_HZ 25000000U

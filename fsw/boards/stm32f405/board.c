@@ -1,5 +1,6 @@
 /* An STM32F405 at 3.3 V, after ST's RM0090. USART1 sends on PA9 and receives on PA10. No crystal is needed.
  */
+#include "board.h"
 #include "cortex_m.h"
 
 #define HSI_HZ 16000000U

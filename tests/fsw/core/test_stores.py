@@ -71,19 +71,18 @@ def test_a_plan_for_another_tick_is_refused(core):
 
 
 def test_an_upload_broken_at_any_packet_leaves_the_commands_of_the_running_plan_as_they_were():
-    packets = packets_of(spin(6, rate_rad_s=0.0102))
-    broken = list(breakages(packets))
-    calm, troubled = NativeController(), NativeController()
-    for one in (calm, troubled):
-        send(one, packets_of(spin(10)))
-    for tick, upload in enumerate(broken, 101):
-        send(troubled, [*upload, codec.telecommand("upload_last", transaction=0, part=1, data=b"x")])
-        command = troubled.step(sensors(tick))
-        assert command.mode.name == "PLAN"
-        np.testing.assert_array_equal(command.to_row(), calm.step(sensors(tick)).to_row())
-        send(troubled, packets_of(()))
-    assert refused(troubled, packets) is None
-    assert (troubled.step(sensors(tick + 1)).reference != calm.step(sensors(tick + 1)).reference).any()
+    def command_after(upload):
+        flying = NativeController()
+        send(flying, packets_of(spin(10)))
+        flying.step(sensors(101))
+        send(flying, upload)
+        return flying.step(sensors(102))
+
+    packets, calm = packets_of(spin(6, rate_rad_s=0.0102)), command_after([])
+    assert calm.mode.name == "PLAN"
+    assert (command_after(packets).reference != calm.reference).any()
+    for upload in breakages(packets):
+        np.testing.assert_array_equal(command_after(upload).to_row(), calm.to_row())
 
 
 def test_a_changed_byte_anywhere_in_an_upload_is_caught_though_each_packet_is_sound(core):

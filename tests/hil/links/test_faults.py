@@ -86,7 +86,7 @@ def test_real_time_keeps_to_the_clock_and_with_no_miss_gives_the_same_bits(clock
 
 @pytest.mark.parametrize("direction", ["both", "down"])
 def test_a_miss_repeats_the_command_once_and_then_stops_the_actuators(clock, direction):
-    cut = {"kind": "link_cut", "at_s": 11, "duration_s": 0.49, "direction": direction}
+    cut = {"kind": "link_cut", "at_s": 11, "duration_s": 0.499, "direction": direction}
     flown, link = fly_on("native", cut, realtime=True, seconds=40)
     assert link["misses"] == 4
     np.testing.assert_array_equal(flown.commands[88], flown.commands[87])

@@ -81,6 +81,24 @@ def test_a_late_answer_in_real_time_is_not_applied_but_its_telemetry_is_kept(clo
     assert np.flatnonzero(flown.imaging)[0] == 82
 
 
+def test_retries_die_down_on_a_line_with_a_long_delay(clock):
+    class Far(MemoryPort):
+        def __init__(self):
+            super().__init__()
+            self.travelling = []
+
+        def write(self, data):
+            self.travelling.append((clock.now + 0.3, self._board.answer(data)))
+
+        def read(self, timeout_s):
+            clock.sleep(min(timeout_s, 0.01))
+            return self.travelling.pop(0)[1] if self.travelling and self.travelling[0][0] <= clock.now else b""
+
+    controller = remote(Far())
+    assert same_bits(fly_with(controller), native())
+    assert controller.statistics()["retries"] < 20
+
+
 def test_a_bench_that_falls_behind_does_not_blame_the_board(clock):
     controller = remote(MemoryPort(), realtime=True)
     for tick in range(20):
