@@ -62,7 +62,7 @@ def fly(
         stop = _fly_into(folder, force, loaded, mission, Connection(on, baud, realtime, through), progress)
         run = Run(folder)
         if report and not isinstance(stop, KeyboardInterrupt):
-            write_report(run)
+            _report_on_new(run)
         if stop:
             raise stop if out is None else _pointing_to(run, stop)
     except BaseException:
@@ -80,6 +80,15 @@ def write_report(run: Run) -> Path:
 
     write_text(run.folder / files.REPORT, run_page(run), force=True)
     return run.folder / files.REPORT
+
+
+def _report_on_new(run: Run) -> None:
+    """The report is drawn once the flight is safe on disk, so that its failure cannot cost the flight."""
+    try:
+        write_report(run)
+    except OSError as error:
+        kept = f"{error.strerror}. The rest of the run is written, and `gyroscan report` draws the report again."
+        raise OSError(error.errno, kept, error.filename) from error
 
 
 def _stored(plan: Plan | str | PathLike[str] | None) -> Plan | None:

@@ -39,8 +39,12 @@ class Journal:
 
     def add(self, outcome: Outcome) -> None:
         line = json.dumps(asdict(outcome)).encode() + b"\n"
-        while line:
-            line = line[self._file.write(line) :]
+        try:
+            while line:
+                line = line[self._file.write(line) :]
+        except OSError as error:
+            cause = f"{error.strerror}. The same command resumes the campaign."
+            raise OSError(error.errno, cause, str(self._file.name)) from error
         self.outcomes[outcome.case] = outcome
 
 

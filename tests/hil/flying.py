@@ -1,6 +1,7 @@
 """Scenarios, controllers and processes for the bench's tests."""
 
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -57,6 +58,11 @@ def started(*arguments, command=COMMAND, **options):
             yield process
         finally:
             process.kill()
+
+
+def disk_of(size_bytes):
+    """A `preexec_fn` after which no file can grow beyond this."""
+    return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size_bytes, size_bytes))
 
 
 class Cost(NamedTuple):

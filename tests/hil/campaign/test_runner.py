@@ -15,7 +15,7 @@ from hil.flight.flight import Connection
 from hil.mission.prepare import prepare
 from hil.scenario import load_scenario
 from sim.errors import InputError
-from tests.hil.flying import ROOT, Doomed, alive, nadir, nadir_file, started, wait_until, where
+from tests.hil.flying import ROOT, Doomed, alive, disk_of, nadir, nadir_file, started, wait_until, where
 
 RUNS = 40
 _SPREAD = """
@@ -75,6 +75,14 @@ def test_killing_a_worker_and_then_the_campaign_changes_no_case(reference, scena
     (tmp_path / "journal.jsonl").write_bytes(b"".join(lines[: RUNS // 2])[:-9])
     assert run_campaign(scenario, runs=RUNS, out=tmp_path, jobs=2, report=False).cases == reference.cases
     assert ended(tmp_path) == RUNS
+
+
+def test_a_full_disk_stops_a_campaign_that_then_resumes(reference, scenario, tmp_path):
+    arguments = ("campaign", scenario, "--runs", RUNS, "--out", tmp_path, "--jobs", 1)
+    with started(*arguments, preexec_fn=disk_of(10_000)) as process:
+        assert "journal.jsonl: File too large. The same command resumes" in process.communicate()[1]
+    assert process.returncode == 2 and 0 < ended(tmp_path) < RUNS
+    assert run_campaign(scenario, runs=RUNS, out=tmp_path, jobs=1, report=False).cases == reference.cases
 
 
 def test_ctrl_c_stops_the_workers_and_says_how_to_resume(scenario, tmp_path):

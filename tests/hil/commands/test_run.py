@@ -1,5 +1,4 @@
 import json
-import resource
 import signal
 from xml.etree import ElementTree
 
@@ -7,7 +6,7 @@ import pytest
 
 from hil.records.run_folder import Run
 from hil.scenario.examples import examples
-from tests.hil.flying import NADIR, Cut, nadir_file, started, wait_until, where
+from tests.hil.flying import NADIR, Cut, disk_of, nadir_file, started, wait_until, where
 
 
 def test_a_new_user_writes_plans_flies_and_compares(cli, tmp_path, istanbul_run):
@@ -99,15 +98,15 @@ def test_ctrl_c_keeps_the_ticks_so_far_marked_incomplete(tmp_path):
     assert not run.passed and not run.summary["complete"] and run.telemetry(["t_s"])["t_s"][-1] > 1000
 
 
-def test_a_disk_that_takes_no_more_leaves_no_run(tmp_path):
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, 500_000))
-
-    with started(
-        "run", nadir_file(tmp_path), "--set=duration_s=600", "--out", tmp_path / "out", preexec_fn=limit
-    ) as process:
-        assert process.communicate()[1] == f"error: {tmp_path / 'out'}: File too large\n"
-    assert process.returncode == 2 and [path.name for path in tmp_path.iterdir()] == ["nadir.toml"]
+@pytest.mark.parametrize(("duration_s", "left"), [(600, ["nadir.toml"]), (1, ["nadir.toml", "out"])])
+def test_a_full_disk_leaves_no_run_or_one_that_lacks_only_its_report(tmp_path, duration_s, left):
+    arguments = ("run", nadir_file(tmp_path), f"--set=duration_s={duration_s}", "--out", tmp_path / "out")
+    with started(*arguments, preexec_fn=disk_of(500_000)) as process:
+        (said,) = process.communicate()[1].splitlines()
+    assert process.returncode == 2 and said.startswith(f"error: {tmp_path / 'out'}") and "File too large" in said
+    assert sorted(path.name for path in tmp_path.iterdir()) == left
+    if "out" in left:
+        assert Run(tmp_path / "out").passed and "gyroscan report" in said and not list(tmp_path.rglob("*.html"))
 
 
 def test_force_spares_a_users_own_scenario_and_results_of_another_kind(cli, tmp_path):
