@@ -9,12 +9,14 @@ from typing import Protocol
 import serial
 
 from fsw.native import NativeBoard
+from fsw.packets.frames import MOST_FRAME_BYTES
 from hil.links.errors import LinkError
+from hil.links.timing import line_time_s
 from sim.errors import InputError
 
 _POLL_S = 0.001
 _REOPEN_S = 0.05
-_WRITE_LIMIT_S = 1.0
+_LEAST_WRITE_LIMIT_S = 0.1
 _MOST_READ_BYTES = 4096
 # When one of these closes, its name soon goes to somebody's terminal.
 _PTY_NAMES = ("/dev/pts/", "/dev/ttys")
@@ -52,7 +54,7 @@ class SerialPort:
         try:
             self._serial = serial.serial_for_url(where, baud, timeout=0, exclusive=True, do_not_open=True)
             if not where.startswith("rfc2217:"):  # which has no such limit
-                self._serial.write_timeout = _WRITE_LIMIT_S
+                self._serial.write_timeout = max(line_time_s(2 * MOST_FRAME_BYTES, baud), _LEAST_WRITE_LIMIT_S)
             self._serial.open()
         except (ValueError, OverflowError) as error:
             raise InputError(f"{where} at {baud} baud is not something that pyserial can open: {error}.") from None

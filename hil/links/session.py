@@ -89,7 +89,7 @@ class Session:
                 self._on_answer(answer)
                 return answer
             # Time in which this process was stopped does not count against the board.
-            self._waited_s += min(took_s, 2 * limit_s)
+            self._waited_s += min(took_s, limit_s + PATIENCE_S / 5)
             if self._waited_s > PATIENCE_S:
                 raise LinkError(f"The board on {self._where} gave no answer for {PATIENCE_S:g} s: {self._symptom()}.")
         return None

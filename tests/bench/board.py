@@ -15,6 +15,13 @@ CORRUPTED = {"fault": [{"kind": "byte_corrupt", "probability": 0.001}]}
 HARD_CASES = {
     "angle law": {"control": {"law": "angle"}},
     "a stuck gimbal": {"fault": [{"kind": "gimbal_stuck", "at_s": 200, "gimbal": 2}]},
+    "a full tank, and all sensors failing": {
+        "spacecraft": {"tank": {"radius_m": 0.35, "viscosity_m2_s": 1e-6}},
+        "fault": [
+            {"kind": f"{sensor}_nonfinite", "at_s": 200, "duration_s": 5}
+            for sensor in ("attitude", "rate", "encoder", "field", "orbit")
+        ],
+    },
 }
 ATTITUDE = ["q_w", "q_x", "q_y", "q_z"]
 RATES = [f"gimbal_cmd_{index}_rad_s" for index in (1, 2, 3, 4)]
