@@ -13,6 +13,8 @@ from fsw.interface import Controller
 from ground.exports import footprints_geojson
 from ground.plan import Plan
 from ground.plan_file import read_plan, write_plan
+from hil.campaign.case import case_mission
+from hil.campaign.draws import case_scenario, dispersions
 from hil.flight.flight import Connection, Flight
 from hil.flight.traffic import write_telecommands
 from hil.judging.metrics import Measurements
@@ -38,6 +40,7 @@ def fly(
     overlays: Iterable[Overlay] = (),
     settings: Settings = (),
     seed: int | None = None,
+    case: int | None = None,
     plan: Plan | str | PathLike[str] | None = None,
     baud: int = Connection.baud,
     realtime: bool = False,
@@ -48,6 +51,8 @@ def fly(
 ) -> Run:
     """Plans, uploads, flies and judges. With no `out`, the run's folder lasts as long as the returned Run.
 
+    With `case`, it flies that case of the scenario's campaign.
+
     A failed requirement is in the result. Bad input raises InputError, and a failed link LinkError. A flight
     that stops early raises too, after it has left its ticks so far in `out`, marked incomplete.
     """
@@ -56,6 +61,8 @@ def fly(
         files.check_home(Path(out), force, files.SUMMARY)
     with progress_bar("Planning", progress) as advance:
         mission = prepare(loaded, _stored(plan), advance)
+    if case is not None:
+        loaded, mission = _case_of(loaded, mission, case)
     _warn_of_late_faults(loaded, mission)
     folder = Path(tempfile.mkdtemp(prefix="gyroscan-") if out is None else out)
     try:
@@ -95,6 +102,13 @@ def _stored(plan: Plan | str | PathLike[str] | None) -> Plan | None:
     if plan is None or isinstance(plan, Plan):
         return plan
     return read_plan(Path(plan, files.PLAN) if Path(plan).is_dir() else Path(plan))
+
+
+def _case_of(nominal: Scenario, shared: Mission, case: int) -> tuple[Scenario, Mission]:
+    if case < 0:
+        raise InputError(f"There is no case {case}: cases count from 0.")
+    scenario = case_scenario(nominal, dispersions(nominal), case)
+    return scenario, case_mission(scenario, nominal, shared)
 
 
 def _warn_of_late_faults(scenario: Scenario, mission: Mission) -> None:

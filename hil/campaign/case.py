@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
-from hil.campaign.draws import case_seed, case_settings, dispersions, draw
+from hil.campaign.draws import case_scenario, dispersions
 from hil.flight.flight import Connection, Flight
 from hil.judging.metrics import Metrics
 from hil.judging.verdict import judge
@@ -77,22 +77,20 @@ def fly_case(job: Job, case: int) -> Outcome:
 
 
 def _flown(job: Job, workshop: _Workshop, case: int) -> Outcome:
-    nominal = workshop.scenario
-    settings = case_settings(workshop.numbers, draw(workshop.numbers, nominal.seed, case))
-    scenario = load_scenario(nominal, settings=settings, seed=case_seed(nominal.seed, case))
-    replanned = not _plan_suits(scenario, nominal, job.mission)
-    flight = Flight(scenario, prepare(scenario) if replanned else job.mission)
+    scenario = case_scenario(workshop.scenario, workshop.numbers, case)
+    mission = case_mission(scenario, workshop.scenario, job.mission)
+    flight, replanned = Flight(scenario, mission), mission is not job.mission
     flight.fly(job.connection, environment=None if replanned else workshop.environment)
     measured = flight.measurements()
     passed = all(one["passed"] for one in judge(scenario.require, measured.metrics))
     return Outcome(case, passed, measured.command_digest, measured.metrics, replanned)
 
 
-def _plan_suits(scenario: Scenario, nominal: Scenario, mission: Mission) -> bool:
-    """Of all that can be dispersed, the ground knows only the initial momentum."""
+def case_mission(scenario: Scenario, nominal: Scenario, shared: Mission) -> Mission:
+    """The shared one, if it can be flown. Of all that can be dispersed, the ground knows only the momentum."""
     if scenario.initial.momentum_nms != nominal.initial.momentum_nms:
         try:
-            check_limits(scenario, mission.plan, mission.orbit)
+            check_limits(scenario, shared.plan, shared.orbit)
         except InputError:
-            return False
-    return True
+            return prepare(scenario)
+    return shared

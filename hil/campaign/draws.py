@@ -3,7 +3,7 @@
 import hashlib
 from statistics import NormalDist
 
-from hil.scenario import Scenario
+from hil.scenario import Scenario, load_scenario
 from hil.scenario.dispersed import Dispersed, dispersed_numbers, nominal_document
 from hil.scenario.paths import KeyPath, path_text
 
@@ -38,7 +38,13 @@ def draw(numbers: list[Dispersed], seed: int, case: int) -> dict[str, float]:
     return values
 
 
-def case_settings(numbers: list[Dispersed], values: dict[str, float]) -> dict[str, float]:
+def case_scenario(nominal: Scenario, numbers: list[Dispersed], case: int) -> Scenario:
+    """Raises InputError if the drawn values make no valid scenario."""
+    settings = _mirrored(numbers, draw(numbers, nominal.seed, case))
+    return load_scenario(nominal, settings=settings, seed=case_seed(nominal.seed, case))
+
+
+def _mirrored(numbers: list[Dispersed], values: dict[str, float]) -> dict[str, float]:
     """The drawn values, and their mirror images in the inertia matrix."""
     return values | {path_text(_mirror(number.path)): values[path_text(number.path)] for number in numbers}
 

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from hil.campaign import statistics
 from hil.campaign.case import Outcome
-from hil.campaign.draws import case_seed, case_settings, dispersions, draw
+from hil.campaign.draws import case_seed, dispersions, draw
 from hil.campaign.journal import FORMAT
 from hil.judging.metric_names import METRICS
 from hil.judging.verdict import judge
@@ -115,7 +115,7 @@ def _summary(
                 "value": one.metrics.get(error_metric),
                 "failed": [] if one.error else _failed_metrics(scenario, one),
                 "error": one.error,
-                "command": repeat_command(scenario, home, where, one),
+                "command": _repeat_command(home, where, one.case),
             }
             for one in worst[:_WORST_CASES]
         ],
@@ -126,11 +126,6 @@ def _failed_metrics(scenario: Scenario, outcome: Outcome) -> list[str]:
     return [one["metric"] for one in judge(scenario.require, outcome.metrics) if not one["passed"]]
 
 
-def repeat_command(scenario: Scenario, home: Path, where: str, outcome: Outcome) -> str:
-    numbers = dispersions(scenario)
-    words = ["gyroscan", "run", str(home / SCENARIO_FILE), "--seed", str(case_seed(scenario.seed, outcome.case))]
-    words += [] if outcome.replanned else ["--plan", str(home / PLAN)]
-    words += [] if where == "native" else ["--on", where]
-    for key, value in case_settings(numbers, draw(numbers, scenario.seed, outcome.case)).items():
-        words += ["--set", f"{key}={value!r}"]
-    return shlex.join(words)
+def _repeat_command(home: Path, where: str, case: int) -> str:
+    words = ["gyroscan", "run", str(home / SCENARIO_FILE), "--plan", str(home / PLAN), "--case", str(case)]
+    return shlex.join(words if where == "native" else [*words, "--on", where])

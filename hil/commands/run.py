@@ -18,6 +18,9 @@ def run(
         Path | None, typer.Option(metavar="DIR", help="The run's folder. By default, a new one under runs/.")
     ] = None,
     plan: Annotated[Path | None, typer.Option(metavar="FILE", help="Fly this stored plan.")] = None,
+    case: Annotated[
+        int | None, typer.Option(metavar="N", min=0, help="Fly this case of the scenario's campaign.")
+    ] = None,
     realtime: Annotated[bool, typer.Option("--realtime", help="Pace the plant by the wall clock.")] = False,
     no_report: options.NoReport = False,
     baud: options.Baud = options.DEFAULT_BAUD,
@@ -38,6 +41,7 @@ def run(
         on=on,
         out=out or fresh_folder(loaded.name),
         plan=plan,
+        case=case,
         baud=baud,
         realtime=realtime,
         report=not no_report,

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from fsw import quaternion
 from ground.footprints import Footprint, footprint
+from ground.geolocation import ARCSEC_RAD
 from ground.plan import Plan
 from hil.judging.metric_names import METRICS
-from hil.judging.scans import ARCSEC_RAD, FlownScan, error_metrics, extend_scans, finite, missed_scans, target_of
+from hil.judging.scans import FlownScan, error_metrics, extend_scans, finite, missed_scans, target_of
 from hil.mission.prepare import Mission
 from hil.records import columns as names
 from hil.records.columns import Columns, squared_norm, stacked

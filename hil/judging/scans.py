@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsw import quaternion
+from ground.geolocation import ARCSEC_RAD
 from ground.plan import Plan, Scan
 from hil.records import columns as names
 from hil.records.columns import Columns, stacked
 from sim.arrays import Array
-
-ARCSEC_RAD = math.pi / 648000
 
 _MOTION = ("t_s", *names.ATTITUDE, *names.POSITION, *names.VELOCITY)
 

@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hil.campaign.draws import case_seed, case_settings, dispersions, draw
+from hil.campaign.draws import case_scenario, case_seed, dispersions, draw
 from hil.campaign.statistics import drivers, pass_interval
-from hil.scenario import load_scenario
 from tests.hil.flying import nadir
 
 
@@ -49,7 +48,7 @@ def test_a_matrix_stays_symmetric_and_a_whole_number_whole():
         disperse={"truth.inertia_kg_m2": {"normal": 5}, "fault.0.gimbal": {"choice": [3]}},
     )
     numbers = dispersions(scenario)
-    case = load_scenario(scenario, settings=case_settings(numbers, draw(numbers, 0, 0)))
+    case = case_scenario(scenario, numbers, 0)
     inertia = case.true_spacecraft.inertia_matrix
     assert len(numbers) == 7 and inertia.all() and (inertia == inertia.T).all()
     assert case.fault[0].gimbal == 3

@@ -4,10 +4,12 @@ import shutil
 import signal
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 
 import psutil
 import pytest
 
+from hil import fly
 from hil.campaign.case import Job, fly_case
 from hil.campaign.results import Campaign
 from hil.campaign.runner import run_campaign
@@ -58,6 +60,12 @@ def test_the_printed_command_repeats_a_case_alone(reference, cli):
     alone = cli(*shlex.split(worst["command"])[1:], "--json", "--no-report").json
     assert alone["command_digest"] == reference.cases["command_digest"][worst["case"]]
     assert alone["metrics"] == {key: reference.cases[key][worst["case"]] for key in alone["metrics"]}
+
+
+def test_case_7_alone_is_case_7_of_the_batch_and_its_folder_holds_the_drawn_values(reference, scenario):
+    alone = fly(scenario, case=7)
+    assert alone.command_digest == reference.cases["command_digest"][7] == fly(alone.folder).command_digest
+    assert alone.scenario.initial.momentum_nms[0] == reference.cases["initial.momentum_nms.0"][7]
 
 
 def test_killing_a_worker_and_then_the_campaign_changes_no_case(reference, scenario, tmp_path):
@@ -132,7 +140,7 @@ def test_the_shared_plan_gives_way_only_where_it_cannot_be_flown(istanbul_run, m
 
     def planner(scenario):
         planned_nms.append(scenario.initial.momentum_nms)
-        return mission
+        return replace(mission)
 
     monkeypatch.setattr("hil.campaign.case.prepare", planner)
     outcomes = []
