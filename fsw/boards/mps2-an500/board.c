@@ -16,9 +16,10 @@
 
 #define WATCHDOG_LOAD REGISTER(0x40008000U)
 #define WATCHDOG_CONTROL REGISTER(0x40008008U)
+#define WATCHDOG_INTCLEAR REGISTER(0x4000800CU)
 #define WATCHDOG_LOCK REGISTER(0x40008C00U)
 #define WATCHDOG_KEY 0x1ACCE551U
-#define NMI_THEN_RESET 3U
+#define RAISE_NMI 1U /* whose handler resets the board */
 
 #if CLOCK_HZ / GS_BAUD < 16
 #error "The UART cannot run at this baud rate."
@@ -44,16 +45,18 @@ void board_send(const uint8_t *bytes, size_t size) {
 void board_watchdog(bool busy) {
     static bool armed;
     if (busy != armed) {
-        WATCHDOG_LOCK = WATCHDOG_KEY;
-        /* Some versions of QEMU go on counting when it is off, so it is also given a far limit. */
-        WATCHDOG_LOAD = busy ? CLOCK_HZ : UINT32_MAX;
-        WATCHDOG_CONTROL = busy ? NMI_THEN_RESET : 0U;
+        /* QEMU counts on while it is off, so an interrupt may be waiting. Clearing it also reloads the count.
+         */
+        WATCHDOG_INTCLEAR = 1U;
+        WATCHDOG_CONTROL = busy ? RAISE_NMI : 0U;
         armed = busy;
     }
 }
 
 int main(void) {
     const gs_board board = {"mps2-an500", CLOCK_HZ, cortex_reset_by_nmi(), cortex_timer, cortex_stack_bytes};
+    WATCHDOG_LOCK = WATCHDOG_KEY;
+    WATCHDOG_LOAD = CLOCK_HZ;
     UART_BAUDDIV = (CLOCK_HZ + GS_BAUD / 2U) / GS_BAUD;
     UART_CTRL = TRANSMIT | RECEIVE | RECEIVE_INTERRUPT;
     (void)UART_DATA; /* QEMU offers bytes that already wait only after a read */

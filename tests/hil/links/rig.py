@@ -1,5 +1,6 @@
 """A short manoeuvre with one scan, flown over a link."""
 
+import subprocess
 from functools import cache
 
 from pydantic import TypeAdapter
@@ -7,7 +8,7 @@ from pydantic import TypeAdapter
 from hil.links.connect import connect, link_statistics
 from hil.links.faults import LinkFault
 from tests.fsw.laws import rig
-from tests.tools import require
+from tests.tools import lacking, require
 
 SECONDS = 26
 # It turns from 2 s to 10 s, and images until 14 s.
@@ -17,6 +18,8 @@ PLAN = {"start_s": 2, "steps": (((2, 1, 1), 8, 4), ((0, 0, 0), 8, 0))}
 def require_board(where):
     if where not in ("native", "process"):
         require("arm-none-eabi-gcc", "gcc-arm-none-eabi libnewlib-arm-none-eabi")
+        if b"/" not in subprocess.check_output(["arm-none-eabi-gcc", "-print-file-name=nano.specs"]):
+            lacking("newlib", "libnewlib-arm-none-eabi")
     if where.startswith("qemu"):
         require("qemu-system-arm", "qemu-system-arm")
 

@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+import time
 
 import numpy as np
 import psutil
@@ -70,6 +71,15 @@ def test_the_board_really_resets_and_holds_nadir_again(where, kind):
     assert (event.tick, event.actual, link["board_resets"]) == (8, kind == "board_hang", 1)
     assert flown.modes == [Mode.NADIR]
     assert flown.error_arcsec[-8:].max() < 10
+
+
+def test_a_bench_that_pauses_does_not_trip_the_watchdog():
+    require_board("qemu")
+    with connect("qemu") as board:
+        board.step(sensors(0))
+        time.sleep(2.5)
+        board.step(sensors(1))
+        assert board.statistics()["board_resets"] == 0
 
 
 @pytest.mark.parametrize(("name", "flash_kb", "ram_kb"), [("mps2-an500", 64, 96), ("stm32f405", 1024, 128)])
