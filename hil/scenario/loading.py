@@ -90,7 +90,9 @@ def save_scenario(scenario: Scenario, folder: Path) -> None:
     """Writes the resolved scenario and copies of the files that it names, so that it repeats anywhere."""
     import tomli_w
 
-    document = scenario.document() | {"ut1_minus_utc_s": scenario.clock.ut1_minus_utc_s}
+    resolved = scenario.document() | {"ut1_minus_utc_s": scenario.clock.ut1_minus_utc_s}
+    # Always in one order, so that a resolved scenario resolves to the same bytes.
+    document = {key: resolved[key] for key in Scenario.model_fields if key in resolved}
     for table, key in file_keys(document):
         table[key] = copy_input(Path(table[key]), folder / INPUTS_FOLDER).relative_to(folder).as_posix()
     (folder / SCENARIO_FILE).write_text(RESOLVED + tomli_w.dumps(document), encoding="utf-8")

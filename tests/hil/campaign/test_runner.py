@@ -85,12 +85,12 @@ def test_killing_a_worker_and_then_the_campaign_changes_no_case(reference, scena
     assert ended(tmp_path) == RUNS
 
 
-def test_a_full_disk_stops_a_campaign_that_then_resumes(reference, scenario, tmp_path):
+def test_a_full_disk_stops_a_campaign_that_then_resumes_from_its_folder(reference, scenario, tmp_path):
     arguments = ("campaign", scenario, "--runs", RUNS, "--out", tmp_path, "--jobs", 1)
     with started(*arguments, preexec_fn=disk_of(10_000)) as process:
         assert "journal.jsonl: File too large. The same command resumes" in process.communicate()[1]
     assert process.returncode == 2 and 0 < ended(tmp_path) < RUNS
-    assert run_campaign(scenario, runs=RUNS, out=tmp_path, jobs=1, report=False).cases == reference.cases
+    assert run_campaign(tmp_path, runs=RUNS, out=tmp_path, jobs=1, report=False).cases == reference.cases
 
 
 def test_ctrl_c_stops_the_workers_and_says_how_to_resume(scenario, tmp_path):
