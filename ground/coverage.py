@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ground.exports.outlines import _swept as swept
+from ground.exports.outlines import swept
 from ground.footprints import Footprint
 from ground.parts import dimension_of, nearby_groups, on_ground, true_extent
 from ground.plan import Plan

@@ -23,19 +23,19 @@ def outline(footprint: Footprint) -> list[shapely.Polygon]:
         return []
     plane = LocalPlane(*known[len(known) // 2])
     paths_m = [plane.to_plane(path) for path in (footprint.left, footprint.centre, footprint.right)]
-    swept = shapely.simplify(_swept(*paths_m), _STRAY_M)
+    ground = shapely.simplify(swept(*paths_m), _STRAY_M)
     highest_deg = np.nanmax(np.abs([footprint.left[:, 1], footprint.centre[:, 1], footprint.right[:, 1]]))
-    to_pole_m = max((90 - highest_deg) * _METRES_PER_DEG - shapely.length(swept) / 20, 0.0)
+    to_pole_m = max((90 - highest_deg) * _METRES_PER_DEG - shapely.length(ground) / 20, 0.0)
     step_m = max(np.sqrt(4 * _STRAY_M * to_pole_m), _SHORTEST_STEP_M)
     parts = []
-    for polygon in _polygons(shapely.segmentize(swept, step_m)):
+    for polygon in _polygons(shapely.segmentize(ground, step_m)):
         shell, *holes = (_inside(plane.to_lonlat(shapely.get_coordinates(ring))) for ring in shapely.get_rings(polygon))
         parts.append(shapely.difference(shell, shapely.union_all(holes)) if holes else shell)
     rounded = shapely.set_precision(shapely.union_all(parts), 10.0**-DECIMALS)
     return _polygons(shapely.orient_polygons(rounded))
 
 
-def _swept(left: Array, centre: Array, right: Array) -> shapely.Geometry:
+def swept(left: Array, centre: Array, right: Array) -> shapely.Geometry:
     """A scan that turns tightly or crosses itself is not one simple ring, so it is joined from its steps."""
     ring = np.concatenate([left, centre[-1:], right[::-1], centre[:1]])
     if np.isfinite(ring).all() and len(left) > 1 and (whole := shapely.Polygon(ring)).is_valid:

@@ -16,6 +16,7 @@ from hil.report.run import flown_by
 from sim.arrays import Array
 
 _MOST_BARS = 10
+_OPEN_COMMANDS = 3
 _MOST_SCATTERS = 4
 _MOST_POINTS = 5000
 _QUANTILES = {"min": "Least", "p05": "5 %", "median": "Median", "p95": "95 %", "max": "Most", "mean": "Mean"}
@@ -169,7 +170,7 @@ def _scatter(campaign: Campaign, driver: Mapping[str, Any], metric: str) -> Html
         for (name, color), rows in groups.items()
         if len(rows)
     ]
-    caption = f"Rank correlation {driver['correlation']:+.2f}."
+    caption = f"Explains {100 * driver['share']:.0f} % of the spread. Rank correlation {driver['correlation']:+.2f}."
     caption += f" {len(shown):,} of {len(known):,} cases are drawn." if len(shown) < len(known) else ""
     guides = _bounds(campaign, metric, "y")
     return plots.plot(
@@ -186,11 +187,13 @@ def _worst_section(summary: Mapping[str, Any]) -> Section:
         (str(one["case"]), result(one), page.exact(one["value"]), one["error"] or ", ".join(one["failed"]) or None)
         for one in worst
     )
+    commands = [page.code(f"# case {one['case']}\n{one['command']}") for one in worst]
     return page.section(
         "Worst cases",
         page.table(["Case", "Result", summary["error_metric"], "Why it failed"], rows),
         page.heading("The commands that repeat them"),
-        *(page.code(f"# case {one['case']}\n{one['command']}") for one in worst),
+        *commands[:_OPEN_COMMANDS],
+        page.folded("The others", *commands[_OPEN_COMMANDS:]) if len(commands) > _OPEN_COMMANDS else None,
     )
 
 

@@ -103,7 +103,7 @@ def _metric_row(one: MetricChange) -> tuple[object, ...]:
 
 def _partings_section(comparison: Comparison, time: TimeBase, guides: list[Guide]) -> Section:
     if not comparison.signals:
-        return page.section("Partings")
+        return page.section("Where they part")
     numeric = [one.signal for one in comparison.signals if one.largest is not None][:_MOST_DIFFERENCES]
     panels = {name: Panel(name, "B minus A") for name in numeric}
     history = History(time)
@@ -115,7 +115,7 @@ def _partings_section(comparison: Comparison, time: TimeBase, guides: list[Guide
         for one in comparison.signals
     )
     return page.section(
-        "Partings",
+        "Where they part",
         page.table(
             ["Signal", "Tick", "Time, s", "A", "B", "Largest difference"],
             rows,
@@ -135,15 +135,15 @@ def _overlay_section(a: Run, b: Run, time: TimeBase, guides: list[Guide]) -> Sec
                 f"{name} {side}" if len(curves) > 1 else side,
                 *curve,
                 "band" if side == "A" else "line",
-                plots.PALETTE[index],
+                plots.PALETTE[index if len(curves) > 1 else side == "B"],
             )
             for side, curves in (("A", first), ("B", second))
             for index, (name, curve) in enumerate(curves.items())
         ]
-        return time_plot(panel, series, time, guides, log=panel == signals.ERROR)
+        return time_plot(replace(panel, close_up=False), series, time, guides, log=panel == signals.ERROR)
 
     hint = page.paragraph("A is the broad, pale line and B the thin one. Where they agree, B runs inside A.")
-    return page.section("Overlaid signals", hint, reading_hint(time), *map(overlay, _OVERLAID))
+    return page.section("Overlaid signals", hint, reading_hint(time, close_ups=False), *map(overlay, _OVERLAID))
 
 
 def _history(run: Run, time: TimeBase) -> History:

@@ -37,16 +37,19 @@ class ModeLog:
         self._changes += zip(t_s[rows].tolist(), modes[rows].tolist(), strict=True)
         self._end_s = float(t_s[-1])
 
-    def timeline(self, time: history.TimeBase, events: Events) -> Html:
+    def timeline(self, time: history.TimeBase, events: Events, faults_s: Sequence[Span]) -> Html:
         rows: dict[str, list[Span]] = {}
         for (start_s, mode), (end_s, _) in zip(self._changes, [*self._changes[1:], (self._end_s, "")], strict=False):
             rows.setdefault(mode, []).append((start_s, end_s))
         rows["imaging"] = list(time.scans_s[:_MOST_CHANGES])
+        rows["faults"] = list(faults_s)
         rows["anomalies"] = [(one["t_s"], one["t_s"]) for one in _anomalies(events)[:_MOST_CHANGES]]
         cut = f"Modes are shown only up to {self._end_s:,.0f} s." if len(self._changes) > _MOST_CHANGES else ""
+        title = "Modes, and the injected faults" if faults_s else "Modes"
         shown = {name: spans for name, spans in rows.items() if spans}
         colors = {"nadir": plots.GREY, "plan": plots.PALETTE[0], "imaging": plots.PALETTE[4], "anomalies": plots.BAD}
-        return plots.timeline("Modes", shown, time.axis, link=history.LINK, caption=cut, colors=colors)
+        colors |= {"faults": plots.INK, "safe": plots.PALETTE[1]}
+        return plots.timeline(title, shown, time.axis, link=history.LINK, caption=cut, colors=colors)
 
 
 def anomaly_lines(events: Events) -> list[str]:

@@ -1,7 +1,7 @@
 """Signals against a run's time: gathered a stretch at a time, and drawn as plots that zoom together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ _RUN_BUCKETS = 1500
 _PASS_BUCKETS = 3000
 _LONGEST_IN_SECONDS_S = 3 * 3600
 _MOST_BUTTONS = 100
+_LEAST_READABLE_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,12 @@ class TimeBase:
         if self.span_s[1] > _LONGEST_IN_SECONDS_S:
             return Axis("UTC", limits=self.span_s, start=self.plan.start)
         return Axis("seconds from the start", limits=self.span_s)
+
+    @property
+    def close_up_s(self) -> Span | None:
+        """The first pass, if it would be a mere spike on a plot of the whole span."""
+        whole_s = self.span_s[1] - self.span_s[0]
+        return next((one for one in self.passes_s[:1] if one[1] - one[0] < _LEAST_READABLE_SHARE * whole_s), None)
 
     @property
     def thinned(self) -> bool:
@@ -89,10 +96,12 @@ class History:
     def plot(
         self, panel: Panel, guides: Sequence[Guide] = (), *, gaps_s: Sequence[Span] = (), log: bool = False
     ) -> Html:
-        curves = self.curves(panel, gaps_s)
         series = [
-            Series(name, *curve, color=plots.SLATE if name == signals.SIZE else None) for name, curve in curves.items()
+            Series(name, *curve, color=plots.SLATE if name == signals.SIZE else color)
+            for (name, curve), color in zip(self.curves(panel, gaps_s).items(), plots.PALETTE, strict=False)
         ]
+        # The magnitude goes underneath, where it hides no component.
+        series.sort(key=lambda one: one.name != signals.SIZE)
         return time_plot(panel, series, self.time, guides, log)
 
     def motion_plots(self, spacecraft: Spacecraft, gaps_s: Sequence[Span] = ()) -> Html:
@@ -110,7 +119,7 @@ class History:
 
     def near(self, panel: Panel, limit: float | None, words: str, both_signs: bool = False) -> list[Guide]:
         """A limit's line, unless it lies so far off that showing it would flatten the curves."""
-        if limit is None or self.peak(panel) < limit / 5:
+        if limit is None or self.peak(panel) < limit / 2:
             return []
         return [Guide("y", limit, f"{words} {limit:g}")] + [Guide("y", -limit)] * both_signs
 
@@ -124,7 +133,7 @@ def time_plot(
     return plots.plot(
         panel.title,
         series,
-        time.axis,
+        replace(time.axis, limits=time.close_up_s) if panel.close_up and time.close_up_s else time.axis,
         y,
         guides=guides,
         shaded=time.scans_s,
@@ -134,8 +143,10 @@ def time_plot(
     )
 
 
-def reading_hint(time: TimeBase) -> Html:
+def reading_hint(time: TimeBase, close_ups: bool = True) -> Html:
     words = ["Scans are shaded."] if time.scans_s else []
+    if time.close_up_s and close_ups:
+        words.append("Plots of scans and slews open on the first pass.")
     words.append("Drag over a plot to zoom them all, and double-click to go back.")
     if time.thinned:
         words.append("Each short interval is drawn by its lowest and highest recorded value, so no peak is lost.")

@@ -20,8 +20,10 @@ from hil.scenario import Scenario
 from sim.arrays import Array
 
 _PLACES = ("left end", "centre", "right end")
-_ALONG = Panel("Image motion along the scan", "pixels per line", "At 1 the image keeps pace with the line rate.")
-_ACROSS = Panel("Image motion across the scan", "pixels per line", "At 0 the image keeps to its column.")
+_ALONG = Panel(
+    "Image motion along the scan", "pixels per line", "At 1 the image keeps pace with the line rate.", close_up=True
+)
+_ACROSS = Panel("Image motion across the scan", "pixels per line", "At 0 the image keeps to its column.", close_up=True)
 _MOTION = ("t_s", *names.ATTITUDE, *names.RATE, *names.POSITION, *names.VELOCITY)
 _SOURCES = {
     "mounting_arcsec": ("Camera mounting", "arcsec"),
@@ -136,6 +138,7 @@ def image_motion_section(scans: Sequence[ImagedScan], history: History) -> page.
         page.paragraph(
             "How far the image of the ground moves in one line period, from the true attitude, rate and orbit."
         ),
+        history.time.buttons(),
         *(history.plot(panel, gaps_s=history.time.scans_s) for panel in (_ALONG, _ACROSS)),
         page.heading("Largest departure from the ideal, in pixels per line"),
         page.table(
@@ -158,7 +161,7 @@ def budget_section(scans: Sequence[ImagedScan], scenario: Scenario) -> page.Sect
     ]
     rows.append(("All together", "", *(page.fixed(one.total_rms_m, 1) for one in shown)))
     rows.append((page.Badge("CE90"), "", *(page.fixed(one.ce90_m, 1) for one in shown)))
-    columns = [f"{words} scan ({one.number}), m" for words, one in zip(("Worst", "Best"), shown, strict=False)]
+    columns = [f"{words} (scan {one.number}), m" for words, one in zip(("Worst", "Best"), shown, strict=False)]
     return page.section(
         "Geolocation",
         page.paragraph(

@@ -210,7 +210,7 @@ def _traces(layers: Sequence[Layer], project: Projection, filled: bool = True) -
 def _parts(layer: Layer, project: Projection) -> list[tuple[str | list[str], Array]]:
     """Overlapping areas are drawn apart, so that the overlaps show. Anything else is one trace, which is quick."""
     texts = [
-        label(text, 40 if layer.kind in _WRITTEN else 200) for text in layer.texts or [layer.name] * len(layer.paths)
+        label(text, 28 if layer.kind in _WRITTEN else 200) for text in layer.texts or [layer.name] * len(layer.paths)
     ]
     paths = [np.reshape(path, (-1, 2))[: 1 if layer.kind in _WRITTEN else None] for path in layer.paths]
     flats = [(text, project(_joined([path]))) for text, path in zip(texts, paths, strict=True)]
@@ -227,11 +227,13 @@ def _look(kind: str, color: str, filled: bool) -> Json:
     if kind in _WRITTEN:
         font = {"color": color, "size": 13, "weight": 600, "shadow": "0 0 3px #fff, 0 0 3px #fff, 0 0 3px #fff"}
         place = "top center" if kind == "names" else "middle center"
-        return {"mode": "text", "textposition": place, "textfont": font, "hoverinfo": "skip"}
+        # The unseen marker keeps a name clear of its place.
+        room = {"mode": "markers+text", "marker": {"size": 9, "opacity": 0}}
+        return room | {"textposition": place, "textfont": font, "hoverinfo": "skip"}
     if kind == "points":
         marker = {"color": color, "size": 8, "line": {"color": "#fff", "width": 1}}
         return {"mode": "markers", "marker": marker, "hoverinfo": "text"}
-    line = {"color": color, "width": {"area": 0.8, "track": 1.1}.get(kind, 1.8)}
+    line = {"color": color, "width": {"area": 0.8, "track": 1.1, "outline": 1.4}.get(kind, 1.8)}
     look = {"mode": "lines", "line": line | ({"dash": "6px,4px"} if kind == "track" else {}), "hoverinfo": "text"}
     wash = "rgba({},{},{},0.22)".format(*bytes.fromhex(color[1:]))
     return look | {"fill": "toself", "fillcolor": wash, "hoveron": "points"} if kind == "area" and filled else look

@@ -15,6 +15,10 @@
   async function zoom(link, range, leader) {
     if (following) return;
     following = true;
+    for (const button of document.querySelectorAll(".zoom button")) {
+      const { link: own, range: span } = button.dataset;
+      if (own === link) button.ariaPressed = String(JSON.parse(span)) === String(range);
+    }
     try {
       for (const plot of linked.get(link) ?? []) {
         if (plot !== leader) await Plotly.relayout(plot, { "xaxis.range": [...range] });
@@ -74,6 +78,24 @@
     update();
   }
 
+  // Moves a map's words into its frame, and hides those that would cover others. The later trace wins.
+  function tidyWords(plot) {
+    const frame = plot.querySelector(".nsewdrag").getBoundingClientRect();
+    const taken = [];
+    for (const word of [...plot.querySelectorAll(".textpoint text")].reverse()) {
+      word.style.translate = "";
+      const { left, right, top, bottom, width, height } = word.getBoundingClientRect();
+      const middle = (left + right) / 2;
+      const inView = middle > frame.left && middle < frame.right && top < frame.bottom && bottom + height > frame.top;
+      const x = Math.max(frame.left + 3, Math.min(left, frame.right - 3 - width));
+      const y = top < frame.top ? top + height + 12 : top;
+      const free = !taken.some((box) => x < box.right && x + width > box.x && y < box.bottom && y + height > box.y);
+      word.style.translate = `${x - left}px ${y - top}px`;
+      word.style.visibility = inView && free ? "" : "hidden";
+      if (inView && free) taken.push(new DOMRect(x, y, width, height));
+    }
+  }
+
   document.addEventListener("click", ({ target }) => {
     if (target.dataset?.range) zoom(target.dataset.link, JSON.parse(target.dataset.range));
   });
@@ -94,6 +116,10 @@
     });
     if (link) follow(plot, link);
     if (graticule) labelMap(plot, graticule);
+    if (plot.matches(".map, .world")) {
+      tidyWords(plot);
+      plot.on("plotly_afterplot", () => tidyWords(plot));
+    }
     await new Promise((resume) => setTimeout(resume));
   }
   document.body.dataset.drawn = "all";

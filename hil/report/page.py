@@ -23,6 +23,7 @@ _SCROLL_ROWS = 16
 _DURATION_UNITS = ((86400, "days"), (3600, "h"), (1, "s"))
 _NUMERAL = re.compile(r"[+-]?[\d,]*\.?\d+(e[+-]?\d+)?")
 _PROSE_CHARACTERS = 32
+_PHONE_CHARACTERS = 50
 # The browser itself then refuses any request, whatever a page or the plotting library may try.
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
 
@@ -149,20 +150,30 @@ def facts(pairs: Mapping[str, object]) -> Html:
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]], caption: str = "") -> Html:
-    """Numbers are rounded and set to the right. Rows past MAX_TABLE_ROWS are counted and not shown."""
+    """Numbers are rounded and set to the right. Rows past MAX_TABLE_ROWS are counted and not shown.
+
+    A column with no value is left out. On a phone, a short table that is too wide becomes a card a row.
+    """
     remaining = iter(rows)
     shown = list(islice(remaining, MAX_TABLE_ROWS))
     if not shown:
         return Html()
     if hidden := sum(1 for _ in remaining):
         caption = f"The first {len(shown)} of {len(shown) + hidden:,} rows. {caption}"
-    kinds = [_column_class(column) for column in zip(*shown, strict=True)]
-    head = "".join(f"<th{kind}>{escape(text)}</th>" for kind, text in zip(kinds, headings, strict=True))
-    body = "\n".join(
-        "<tr>" + "".join(f"<td{kind}>{_cell(value)}</td>" for kind, value in zip(kinds, row, strict=True)) + "</tr>"
-        for row in shown
-    )
-    frame = "table long" if len(shown) > _SCROLL_ROWS else "table"
+    columns = [
+        (words, values)
+        for words, values in zip(headings, zip(*shown, strict=True), strict=True)
+        if any(value is not None for value in values)
+    ]
+    wide = sum(_characters(words, values) for words, values in columns) > _PHONE_CHARACTERS
+    frame = "table long" if len(shown) > _SCROLL_ROWS else "table cards" if wide else "table"
+    head, cells = "", []
+    for words, values in columns:
+        kind = _column_class(values)
+        named = f' data-name="{escape(words)}"' if frame == "table cards" else ""
+        head += f"<th{kind}>{escape(words)}</th>"
+        cells.append([f"<td{kind}{named}>{_cell(value)}</td>" for value in values])
+    body = "\n".join(f"<tr>{''.join(row)}</tr>" for row in zip(*cells, strict=True))
     return Html(
         f'<div class="{frame}" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
         + _caption_markup(caption)
@@ -219,6 +230,12 @@ def _cell(value: object) -> str:
     if isinstance(value, Badge):
         return f'<span class="badge {value.tone}">{escape(value.text)}</span>'
     return escape(value_text(value))
+
+
+def _characters(words: str, values: Sequence[object]) -> int:
+    """About how wide a column is, with its padding. Its heading may wrap."""
+    texts = [value.text if isinstance(value, Badge) else value_text(value) for value in values]
+    return 2 + max(map(len, [*texts, *words.split()]))
 
 
 def _column_class(values: Sequence[object]) -> str:

@@ -243,9 +243,11 @@ def _axis_layout(axis: Axis) -> Json:
         "linecolor": "#cdd4dc",
         "showline": True,
         "automargin": True,
-        "exponentformat": "power" if axis.log else "e",
+        "exponentformat": "e",
         "minexponent": 5,
     }
+    if axis.log:
+        layout["tickformat"] = "~g"
     if axis.limits:
         layout["range"] = [math.log10(end) if axis.log else _at(axis, end) for end in axis.limits]
     return layout
@@ -265,7 +267,7 @@ def _layout(x: Axis, y: Axis, guides: Sequence[Guide] = (), shaded: Sequence[Spa
         "shapes": shapes,
         "showlegend": False,
         "legend": LEGEND,
-        "margin": {"l": 58, "r": 10, "t": 8, "b": 40},
+        "margin": {"l": 66, "r": 10, "t": 8, "b": 40},
         "hoverlabel": {"namelength": -1},
     }
 
@@ -274,6 +276,7 @@ def _guide(guide: Guide, axis: Axis) -> Json:
     along, across = ("x", "y") if guide.axis == "x" else ("y", "x")
     value = _at(axis, guide.value)
     words = {"text": label(guide.label), "textposition": "end", "font": {"size": 11, "color": guide.color}}
+    near_start = along == "x" and axis.limits is not None and guide.value < 0.9 * axis.limits[0] + 0.1 * axis.limits[1]
     return {
         "type": "line",
         f"{along}ref": along,
@@ -283,7 +286,7 @@ def _guide(guide: Guide, axis: Axis) -> Json:
         f"{across}0": 0,
         f"{across}1": 1,
         "line": {"color": guide.color, "width": 1.2, "dash": "dot"},
-        "label": words | {"xanchor": "right", "yanchor": "top" if along == "y" else "bottom"},
+        "label": words | {"xanchor": "right", "yanchor": "top" if along == "y" or near_start else "bottom"},
     }
 
 

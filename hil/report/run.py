@@ -10,6 +10,7 @@ from hil.report import events, imaging, page, signals, survey
 from hil.report.history import History, TimeBase, reading_hint
 from hil.report.link import link_section
 from hil.report.page import Badge, Html, Section, Tile, Tone
+from hil.report.plots import Span
 
 _RMS, _PEAK, _COVERAGE = "scan_attitude_rms_arcsec", "scan_attitude_max_arcsec", "coverage_min_percent"
 _SURVEY_TILES = {
@@ -25,6 +26,8 @@ _NADIR_TILES = {
     "gimbal_rate_max_deg_s": ("Largest gimbal rate", "deg/s"),
     "momentum_final_nms": ("Final momentum", "N m s"),
 }
+# As a share of one rotor's momentum. Ordinary steering leaves under a tenth of this.
+_NOTABLE_SHORTFALL_PER_S = 1e-4
 _PLACES = {
     "native": "the flight core, in-process",
     "python": "the NumPy model of the control laws",
@@ -45,7 +48,7 @@ def run_page(run: Run) -> str:
         _requirements_section(summary),
         _coverage_section(run, history.time, imaged.scans),
         _pointing_section(run, history, modes),
-        page.section("Motion", history.motion_plots(scenario.model_spacecraft)),
+        page.section("Motion", history.time.buttons(), history.motion_plots(scenario.model_spacecraft)),
         _actuators_section(run, history),
         imaging.image_motion_section(imaged.scans, history),
         imaging.budget_section(imaged.scans, scenario),
@@ -109,10 +112,12 @@ def _verdict(run: Run) -> Html:
 
 def _tiles(run: Run, scans: Sequence[imaging.ImagedScan]) -> list[Tile]:
     required = {one["metric"]: one for one in run.summary["requirements"]}
-    hints = {"scans": f"of {len(run.plan.scans)} planned"} | {
+    hints = {"scans": f"of {len(run.plan.scans)} planned", "scan_off_nadir_max_deg": "while imaging"} | {
         key: f"must be {bound_text(one)}" for key, one in required.items()
     }
     tones: dict[str, Tone] = {key: _result(run.summary, one).tone for key, one in required.items()}
+    if run.metrics["scans_missed"]:
+        tones.setdefault("scans", "bad")
     values = run.metrics | {_COVERAGE: survey.percent(run.metrics[_COVERAGE])}
     tiles = [
         Tile(
@@ -176,10 +181,17 @@ def _pointing_section(run: Run, history: History, modes: events.ModeLog) -> Sect
         reading_hint(history.time),
         history.plot(signals.SCAN_ERROR, guides, gaps_s=history.time.scans_s),
         history.plot(signals.ERROR, log=True),
-        modes.timeline(history.time, run.summary["events"]),
+        modes.timeline(history.time, run.summary["events"], _faults_s(run)),
         page.heading("Error of each scan") if run.summary["scans"] else None,
         page.table(headings, rows),
     )
+
+
+def _faults_s(run: Run) -> list[Span]:
+    """A fault of the board is an instant. Another with no duration lasts to the end."""
+    end_s = _flown_s(run)
+    lasting = ((one.at_s, getattr(one, "duration_s", 0.0)) for one in run.scenario.fault if one.at_s < end_s)
+    return [(at_s, end_s if lasts_s is None else min(at_s + lasts_s, end_s)) for at_s, lasts_s in lasting]
 
 
 def _actuators_section(run: Run, history: History) -> Section:
@@ -189,9 +201,14 @@ def _actuators_section(run: Run, history: History) -> Section:
         signals.DIPOLE: spacecraft.magnetorquers.dipole_a_m2 or None,
     }
     panels = [signals.GIMBAL_ANGLE, signals.GIMBAL_RATE, signals.MOMENTUM, signals.DIPOLE]
-    panels += [signals.SHORTFALL] if history.peak(signals.SHORTFALL) > 1e-6 else []
+    panels += (
+        [signals.SHORTFALL]
+        if history.peak(signals.SHORTFALL) > _NOTABLE_SHORTFALL_PER_S * spacecraft.cmg.rotor_momentum_nms
+        else []
+    )
     return page.section(
         "Actuators",
+        history.time.buttons(),
         *(history.plot(panel, history.near(panel, limits.get(panel), "limit", both_signs=True)) for panel in panels),
     )
 

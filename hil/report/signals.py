@@ -29,14 +29,17 @@ COLUMNS = (
 
 @dataclass(frozen=True)
 class Panel:
-    """One plot."""
+    """One plot. A `close_up` opens on a pass, where a run is too long to show one."""
 
     title: str
     unit: str
     caption: str = ""
+    close_up: bool = False
 
 
-SCAN_ERROR = Panel("Pointing error during scans", "arcsec", "The true attitude from the planned one, about body axes.")
+SCAN_ERROR = Panel(
+    "Pointing error during scans", "arcsec", "The true attitude from the planned one, about body axes.", close_up=True
+)
 ERROR = Panel(
     "Pointing error over the whole run",
     "arcsec",
@@ -46,11 +49,12 @@ ATTITUDE = Panel(
     "Attitude from nadir",
     "deg",
     "Roll about the scan axis, then pitch about the detector line, then yaw about the boresight.",
+    close_up=True,
 )
-RATE = Panel("Body rate", "deg/s")
-ACCELERATION = Panel("Body acceleration", "deg/s²")
-GIMBAL_ANGLE = Panel("Gimbal angles", "deg")
-GIMBAL_RATE = Panel("Gimbal rates", "deg/s")
+RATE = Panel("Body rate", "deg/s", close_up=True)
+ACCELERATION = Panel("Body acceleration", "deg/s²", close_up=True)
+GIMBAL_ANGLE = Panel("Gimbal angles", "deg", close_up=True)
+GIMBAL_RATE = Panel("Gimbal rates", "deg/s", close_up=True)
 MOMENTUM = Panel("Total angular momentum", "N m s")
 DIPOLE = Panel("Magnetorquer dipole", "A m²")
 SHORTFALL = Panel("Torque that the cluster could not give", "N m")

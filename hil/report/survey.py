@@ -22,8 +22,8 @@ from sim.clock import DAY_S
 from sim.frames import gcrs_to_itrs
 from sim.orbit import Orbit
 
-_ONE_MAP_KM = 1500.0
-_MOST_REGIONS = 4
+_ONE_MAP_KM = 800.0
+_MOST_REGIONS = 6
 _MOST_LABELS = 24
 _MOST_PLACES = 5000
 _MOST_LAYER_POINTS = 20000
@@ -44,16 +44,16 @@ def coverage_blocks(
     rows = (
         (
             one["name"],
+            percent(one["coverage_percent"]),
+            sum(scan.target == one["name"] for scan in footprints),
             one["kind"],
             one["center"],
-            sum(scan.target == one["name"] for scan in footprints),
-            percent(one["coverage_percent"]),
         )
         for one in targets
     )
     omitted = ((one.target, percent(one.percent), one.reason) for one in plan.omissions)
     return page.join(
-        page.table(["Target", "Kind", "Centre", "Scans", "Covered, %"], rows),
+        page.table(["Target", "Covered, %", "Scans", "Kind", "Centre"], rows),
         page.heading("Left out of the plan") if plan.omissions else None,
         page.table(["Target", "Share, %", "Why"], omitted),
         _maps(scenario, plan, footprints, _track(orbit, tracks_s), title),
@@ -68,7 +68,10 @@ def track_map(orbit: Orbit, end_s: float) -> Html:
 
 
 def omission_lines(plan: Plan) -> list[str]:
-    return [f"{one.target}: {percent(one.percent)} % is left out of the plan. {one.reason}" for one in plan.omissions]
+    return [
+        f"{percent(one.percent)} % of {one.target} is left out: {one.reason.removesuffix('.')}."
+        for one in plan.omissions
+    ]
 
 
 def percent(value: float | None) -> str | None:
@@ -106,6 +109,8 @@ def _maps(scenario: Scenario, plan: Plan, footprints: Sequence[Footprint], track
     shapes = {target.name: outline(target, plan) for target in scenario.target}
     lines = {name: [*one.lines, *one.rings] for name, one in shapes.items()}
     vertices = {name: one.vertices for name, one in shapes.items()}
+    largest = {name: max(lines[name], key=len, default=vertices[name]) for name in shapes}
+    tops = {name: path[path[:, 1].argmax()] for name, path in largest.items()}
 
     def layers(names: Sequence[str]) -> list[Layer]:
         places = [place for name in names for place in _places(name, shapes[name])]
@@ -115,16 +120,19 @@ def _maps(scenario: Scenario, plan: Plan, footprints: Sequence[Footprint], track
             track,
             Layer("Targets", _limited([path for name in names for path in lines[name]]), "outline"),
             Layer("Places", [point for point, _ in places], "points", [text for _, text in places]),
-            Layer("", [vertices[name][vertices[name][:, 1].argmax()] for name in labelled], "names", labelled),
+            Layer("", [tops[name] for name in labelled], "names", labelled),
         ]
 
     regions = _regions(vertices)
     if len(regions) == 1:
         return maps.ground_map(title, layers(regions[0]))
+    scanned = {one.target for one in footprints}
+    regions.sort(key=scanned.isdisjoint)
     more = f"The first {_MOST_REGIONS} of {len(regions)} regions follow." if len(regions) > _MOST_REGIONS else ""
-    spots = Layer("Targets", [points[:1] for points in vertices.values()], "points", list(vertices))
+    spots = Layer("Targets", list(tops.values()), "points", list(vertices))
     return page.join(
-        maps.world_map(title, [track, spots, layers(list(shapes))[-1]], more),
+        maps.world_map("Where the targets are", [track, spots, layers(list(shapes))[-1]], more),
+        page.heading(title),
         page.grid(*(maps.ground_map(_region_title(names), layers(names)) for names in regions[:_MOST_REGIONS])),
     )
 

@@ -2,10 +2,12 @@
 
 import os
 import shutil
+from datetime import UTC, datetime
 
 import pytest
 
 from hil.report import maps, page, plots
+from tests.hil.report import flown
 from tests.hil.report.pages import HOSTILE
 
 WIDE, NARROW = 1280, 380
@@ -63,6 +65,38 @@ def test_a_script_error_or_a_request_is_noticed(visit, tmp_path, markup):
     tab, problems = visit(_saved(tmp_path, page.Html(markup)))
     tab.wait_for_timeout(100)
     assert problems
+
+
+@pytest.mark.parametrize("kind", flown.PAGES)
+def test_a_real_page_draws_with_no_error_and_no_request(visit, tmp_path, kind):
+    path = tmp_path / "page.html"
+    path.write_text(flown.PAGES[kind](), encoding="utf-8")
+    tab, problems = visit(path)
+    assert tab.locator("img, svg a").count() == 0
+    _check(tab, problems)
+
+
+def test_plots_zoom_together_and_show_utc_in_any_time_zone(visit, tmp_path):
+    axis = plots.Axis("UTC", start=datetime(2026, 6, 21, 8, tzinfo=UTC))
+    plot = plots.plot("p", [plots.Series("s", [0, 3600], [0, 1])], axis, "y", link="time")
+    tab, problems = visit(_saved(tmp_path, plots.zoom_buttons("time", axis, {"part": (60, 120)}), plot, plot))
+    assert tab.evaluate("document.querySelector('.drawing').data[0].x[1]") == "2026-06-21T09:00:00.000"
+    tab.get_by_role("button", name="part").click()
+    each = "() => [...document.querySelectorAll('.drawing')].every((plot) => plot.layout.xaxis.range[1].includes('{}'))"
+    tab.wait_for_function(each.format("08:02"))
+    tab.locator(".drawing").last.hover()
+    tab.locator("[data-title='Zoom out']").last.click()
+    tab.wait_for_function(each.format("08:02:30"))
+    assert not problems
+
+
+def test_a_maps_words_stay_in_its_frame_and_off_each_other(visit, tmp_path):
+    places = [[[179.0, 89.0]], [[10.0, 10.0]], [[11.0, 10.0]]]
+    names = maps.Layer("", places, "names", ["in the corner", "covered", "covering"])
+    tab, _ = visit(_saved(tmp_path, maps.world_map("m", [names])))
+    frame, word = tab.locator(".nsewdrag").bounding_box(), tab.locator("text:text-is('in the corner')").bounding_box()
+    assert word["y"] >= frame["y"] and word["x"] + word["width"] <= frame["x"] + frame["width"]
+    assert [tab.locator(f"text:text-is('{text}')").is_visible() for text in ("covered", "covering")] == [False, True]
 
 
 def test_users_text_stays_text_in_figures(visit, tmp_path):

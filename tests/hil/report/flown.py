@@ -1,0 +1,44 @@
+"""Real results and their pages, each made once for all the tests of the reports."""
+
+import tempfile
+from functools import cache
+
+from hil import compare, fly, run_campaign
+from hil.report.campaign import campaign_page
+from hil.report.compare import compare_page
+from hil.report.plan import plan_page
+from hil.report.run import run_page
+from tests.hil.flying import nadir
+from tests.hil.report.pages import HOSTILE
+
+STRIP = {"name": HOSTILE, "kind": "strip", "from": {"lat_deg": 36.68, "lon_deg": 30.65}, "length_km": 150}
+REQUIRE = {"coverage_min_percent": {"min": 99.9}, "scan_attitude_rms_arcsec": {"max": 0.5}}
+
+
+@cache
+def survey():
+    return fly(nadir(300, name=HOSTILE, target=[STRIP], require=REQUIRE))
+
+
+@cache
+def jammed():
+    """The survey, with a gimbal that sticks well before its scan."""
+    at_s = survey().summary["scans"][0]["start_s"] - 8
+    return fly(survey().scenario, overlays=[{"fault": [{"kind": "gimbal_stuck", "at_s": at_s}]}])
+
+
+@cache
+def campaign():
+    spread = {"initial.momentum_nms.0": {"uniform": [0, 4]}}
+    scenario = nadir(2, name=HOSTILE, disperse=spread, require={"momentum_final_nms": {"max": 2}})
+    with tempfile.TemporaryDirectory() as folder:
+        results = run_campaign(scenario, runs=12, out=folder, jobs=1, report=False)
+        return results, campaign_page(results)
+
+
+PAGES = {
+    "run": cache(lambda: run_page(survey())),
+    "plan": cache(lambda: plan_page(survey().scenario, survey().plan)),
+    "comparison": cache(lambda: compare_page(compare(survey(), jammed()))),
+    "campaign": lambda: campaign()[1],
+}

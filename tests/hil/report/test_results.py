@@ -1,0 +1,102 @@
+"""The pages say and draw what the results hold."""
+
+import numpy as np
+import pytest
+
+from hil import LinkError, Run, compare, fly
+from hil.report import signals
+from hil.report.compare import compare_page
+from hil.report.history import History, TimeBase
+from hil.report.run import run_page
+from tests.hil.flying import Cut, nadir, where
+from tests.hil.report import flown
+from tests.hil.report.pages import HOSTILE, curves, figures, words
+
+
+def _peak(page, panel):
+    return np.nanmax(curves(figures(page)[panel.title])[signals.SIZE][1])
+
+
+@pytest.mark.parametrize("kind", flown.PAGES)
+def test_a_users_name_stays_text(kind):
+    page = flown.PAGES[kind]()
+    assert HOSTILE in words(page) and '<img src="x"' not in page
+
+
+def test_a_run_opens_with_its_verdict_and_plots_its_metrics():
+    run, page = flown.survey(), flown.PAGES["run"]()
+    assert "Passed All 2 requirements are met." in words(page[page.index("<main>") : page.index("<section")])
+    assert _peak(page, signals.SCAN_ERROR) == pytest.approx(run.metrics["scan_attitude_max_arcsec"], rel=1e-5)
+    assert _peak(page, signals.RATE) == pytest.approx(run.metrics["rate_max_deg_s"], rel=1e-5)
+    assert _peak(page, signals.MOMENTUM) == pytest.approx(run.metrics["momentum_max_nms"], rel=1e-5)
+
+
+def test_roll_and_pitch_make_up_the_angle_off_nadir():
+    angles = curves(figures(flown.PAGES["run"]())[signals.ATTITUDE.title])
+    roll, pitch = (np.radians(angles[name][1]) for name in ("roll", "pitch"))
+    off_nadir_deg = np.degrees(np.arccos(np.cos(roll) * np.cos(pitch))).max()
+    assert off_nadir_deg == pytest.approx(flown.survey().metrics["off_nadir_max_deg"], abs=1e-3)
+
+
+def test_the_planned_footprint_is_drawn_where_the_flown_one_is():
+    titles = {"plan": "Planned footprints", "run": "Footprints as flown, from the true attitude"}
+    planned, real = (curves(figures(flown.PAGES[kind]())[title])["Footprints"] for kind, title in titles.items())
+    for ours_km, theirs_km in zip(planned, real, strict=True):
+        assert np.nanpercentile(ours_km, [0, 100]) == pytest.approx(np.nanpercentile(theirs_km, [0, 100]), abs=0.02)
+    assert 150 < np.nanmax(real[1]) - np.nanmin(real[1]) < 190
+
+
+def test_a_failed_run_names_what_failed_and_shows_the_fault():
+    run = flown.jammed()
+    page = run_page(run)
+    top = words(page[: page.index("<section")])
+    assert "Failed" in top and "coverage_min_percent is 0" in top and "gimbal_stuck" in top
+    t_s, _ = curves(figures(page)["Modes, and the injected faults"])["faults"]
+    assert list(t_s[:2]) == [run.scenario.fault[0].at_s, 300]
+
+
+def test_a_run_that_stopped_early_never_looks_passed(tmp_path):
+    with pytest.raises(LinkError):
+        fly(nadir(require={"rate_max_deg_s": {"max": 1}}), on=where(Cut), out=tmp_path, report=True)
+    said = words((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert "Incomplete" in said and Run(tmp_path).summary["failure"] in said and "met so far" in said
+    assert "Passed" not in said
+
+
+def test_ten_days_of_noise_fit_in_a_page_with_their_one_spike():
+    time = TimeBase(flown.survey().plan, (0.0, 864000.0), [])
+    history, random = History(time), np.random.default_rng(1)
+    for t_s in np.split(np.arange(864000.0), 100):
+        history.add(t_s, {signals.ERROR: {signals.SIZE: random.random(len(t_s)) + 7 * (t_s == 500001)}})
+    markup = history.plot(signals.ERROR).markup
+    t_s, values = curves(figures(markup)[signals.ERROR.title])[signals.SIZE]
+    assert t_s[values > 1].tolist() == [500001]
+    # A page has about forty such signals, and 5 MB of script.
+    assert 40 * len(markup) < 9e6
+
+
+def test_slews_in_a_run_of_days_open_on_the_first_pass():
+    history = History(TimeBase(flown.survey().plan, (0.0, 864000.0), []))
+    history.add(np.arange(9.0), {panel: {"x": np.ones(9)} for panel in (signals.RATE, signals.MOMENTUM)})
+    last = {
+        panel: figures(history.plot(panel).markup)[panel.title]["layout"]["xaxis"]["range"][1]
+        for panel in (signals.RATE, signals.MOMENTUM)
+    }
+    assert last[signals.RATE].startswith("2026-06-21 08:0") and last[signals.MOMENTUM].startswith("2026-07-01")
+
+
+def test_a_comparison_shows_the_cause_and_the_first_parting():
+    page = flown.PAGES["comparison"]()
+    assert "The runs differ" in words(page) and "fault.0.kind gimbal_stuck" in words(page)
+    first = compare(flown.survey(), flown.jammed()).first
+    t_s, difference = curves(figures(page)[first.signal])[first.signal]
+    assert t_s[difference != 0][0] == first.t_s >= flown.jammed().scenario.fault[0].at_s
+    assert "bit for bit" in words(compare_page(compare(flown.survey(), flown.survey())))
+
+
+def test_a_campaign_counts_its_failures_and_gives_the_worst_command():
+    results, page = flown.campaign()
+    failed = sum(value > 2 for value in results.cases["momentum_final_nms"])
+    assert 0 < failed < 12
+    assert f"{failed} of 12 cases failed" in words(page) and f"momentum_final_nms failed in {failed}" in words(page)
+    assert " ".join(results.summary["worst"][0]["command"].split()) in words(page)
