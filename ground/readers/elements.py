@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 
 from ground.readers import omm
 from ground.readers.entry import Entry, catalogue_number
-from ground.readers.text import shown
+from ground.readers.text import folded, shown
 from ground.readers.tle import tle_entries
 from sim.errors import InputError, InputWarning
 from sim.orbit import ElementSet
@@ -85,5 +85,5 @@ def _find(satellites: dict[int | str, list[Entry]], wanted: str, place: str) -> 
 
 
 def _plain(name: str) -> str:
-    """Catalogues disagree about case, hyphens and spaces."""
-    return re.sub(r"[\W_]+", "", name.casefold())
+    """Catalogues disagree about case, accents, hyphens and spaces."""
+    return re.sub(r"[\W_]+", "", folded(name))

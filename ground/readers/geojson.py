@@ -30,7 +30,7 @@ def add_object(item: Any, features: Features, where: str) -> None:
     outer = features.to_degrees
     if item.get("crs") is not None:
         features.to_degrees = _projection(item["crs"], features, where)
-    kind = item["type"].lower()
+    kind = item["type"].strip().lower()
     if kind in _COLLECTIONS:
         for index, member in enumerate(_array(item.get(_COLLECTIONS[kind]), features, where), 1):
             add_object(member, features, f"feature {index}" if kind == "featurecollection" else where)

@@ -116,7 +116,7 @@ def _number(record: _Record, key: str) -> float:
 def _epoch(text: str) -> datetime:
     """Both CCSDS forms: by month and day, and by day of the year. A spreadsheet's own forms have lost the seconds."""
     fault = ValueError(f"EPOCH {shown(text)} is not a time such as 2026-05-30T13:34:17.617")
-    found = _EPOCH.fullmatch(text.upper())
+    found = _EPOCH.fullmatch(text.upper().replace("/", "-"))
     if not found:
         raise fault
     year, day_of_year, month_day, hour_minute, second, zone = found.groups("")

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Iterator
 from itertools import accumulate
 
 import numpy as np
@@ -23,6 +24,7 @@ _HEADINGS = {
     "part": (("part",),),
 }
 _UNIT_WORDS = {"deg", "degree", "degrees", "dd", "dms", "decimal", "wgs", "wgs84", "84", "n", "e", "north", "east"}
+_SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "average", "mean"}
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 _MARKS = re.compile(r"""[\s\u00b0\u00ba\u02da:'"\u2032\u2033\u2019\u201d\u00b4]+|(?<=\d) ?(?:deg|[dm])""")
 _ANGLE = re.compile(r"([NSEW]?)\s*(.*?)\s*([NSEW]?)", re.IGNORECASE | re.DOTALL)
@@ -89,11 +91,7 @@ def _is_header(cells: list[str]) -> bool:
 def _read_points(sheet: Sheet, columns: dict[str, int], features: Features) -> None:
     """Rows with the same `part` form a line. With no such column, each row is a point."""
     parts: dict[str, list[tuple[str, tuple[float, float]]]] = {}
-    for line, cells in sheet.rows:
-        if not (cells[columns["latitude"]] or cells[columns["longitude"]]):
-            warnings.warn(f"{features.place}, line {line}, has no coordinates and is skipped.", InputWarning, 2)
-            continue
-        features.count(1, parts=0)
+    for line, cells in _place_rows(sheet, columns, features):
         try:
             position = _position(cells[columns["longitude"]], cells[columns["latitude"]])
         except ValueError as error:
@@ -109,6 +107,17 @@ def _read_points(sheet: Sheet, columns: dict[str, int], features: Features) -> N
         else:
             features.add_points(np.array(positions), "its rows", names)
     features.loose_rows = True
+
+
+def _place_rows(sheet: Sheet, columns: dict[str, int], features: Features) -> Iterator[tuple[int, list[str]]]:
+    for line, cells in sheet.rows:
+        if not (cells[columns["latitude"]] or cells[columns["longitude"]]):
+            warnings.warn(f"{features.place}, line {line}, has no coordinates and is skipped.", InputWarning, 2)
+        elif cells[0].lower().removesuffix(":") in _SUMMARIES:
+            warnings.warn(f"{features.place}, line {line}, sums up other rows and is skipped.", InputWarning, 2)
+        else:
+            features.count(1, parts=0)
+            yield line, cells
 
 
 def _position(lon_text: str, lat_text: str) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from ground.readers.features import Feature, Features, closed_ring
 from ground.readers.geojson import geojson_features
 from ground.readers.kml import kml_features, unpack_kmz
 from ground.readers.point_table import csv_features
-from ground.readers.text import decode, read_bytes, shown
+from ground.readers.text import decode, folded, read_bytes, shown
 from ground.shape import Shape
 from sim.errors import InputError
 
@@ -64,13 +64,10 @@ def _features(data: bytes, place: str) -> Features:
 
 
 def _named(items: list[Feature], name: str, place: str) -> list[Feature]:
-    def same(other: str) -> bool:
-        return other.casefold() == " ".join(name.split()).casefold()
-
-    kept = []
+    kept, wanted = [], folded(name)
     for item in items:
-        points = [point for point in item.points if same(point[0])]
-        if same(item.name) or points:
+        points = [point for point in item.points if folded(point[0]) == wanted]
+        if folded(item.name) == wanted or points:
             kept.append(Feature(item.name, points, item.lines, item.polygons))
     if not kept:
         known = {item.name for item in items} | {point[0] for item in items for point in item.points}

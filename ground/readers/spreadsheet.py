@@ -11,6 +11,8 @@ from itertools import islice
 from ground.readers.text import MAX_FILE_BYTES, shown
 from sim.errors import InputError
 
+MAX_LINES = 1_000_000
+
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 30
 _NUMBER = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?", re.ASCII)
@@ -31,6 +33,8 @@ def find_sheet(text: str, place: str, is_header: Callable[[list[str]], bool]) ->
         rows = _rows(text, delimiter)
         for _, cells in islice(rows, _TITLE_ROWS):
             if is_header(cells):
+                if text.count("\n") > MAX_LINES:
+                    raise InputError(f"{place} has more than the limit of {MAX_LINES:,} lines.")
                 return Sheet(cells, _body(rows, cells, place))
     return None
 

@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from os import PathLike
@@ -74,6 +75,11 @@ def shown(value: object) -> str:
     """A piece of a user's file, short enough for a message."""
     text = str(value).strip()
     return f"'{text}'" if len(text) <= 48 else f"'{text[:45]}...'"
+
+
+def folded(name: str) -> str:
+    """For comparing names, whatever their case, their spacing and the way that their accents are stored."""
+    return unicodedata.normalize("NFKD", " ".join(name.split())).casefold()
 
 
 def _marked_encoding(data: bytes, place: str) -> str | None:

@@ -53,7 +53,7 @@ def _print(document: dict[str, Any]) -> None:
     for target in document["targets"]:
         say(f"\n{target['name']}, centred on {position_text(**target['center'])}")
         if target["reason"]:
-            say(f"Not seen in daylight: {target['reason']}.")
+            say(wording.sentence(target["reason"]))
         if target["revisit"]["passes"]:
             for rows in (
                 wording.pass_rows(document, target["name"]),

@@ -50,21 +50,21 @@ def retask(
     _print(document)
     if not alone:
         say(f"Page: {place / RETASK_PAGE}")
-    if best:
-        say(f"New orbit, to give to access, plan or run: --with {document['overlay']}")
+    say(f"New orbit, for access, plan or run: --with {document['overlay']}" if best else "No overlay is written.")
 
 
 def _print(document: dict[str, Any]) -> None:
     from ground.shape import position_text
-    from hil.studies.wording import option_rows, present_text, reach_text, verdict_lines
+    from hil.studies import wording
 
     say(f"{document['target']}, centred on {position_text(**document['center'])}")
-    say(reach_text(document["reach"]))
+    say(wording.reach_text(document["reach"]))
     for satellite in document["satellites"]:
-        say(f"\n{present_text(satellite, document['window_days'])}")
-        headings, rows = option_rows(document, satellite["name"])
-        if rows:
-            print_table(headings, rows)
+        say(f"\n{wording.present_text(satellite, document['window_days'])}")
+        if moves := wording.options_of(document, satellite):
+            for rows in (wording.transfer_rows(moves), wording.gain_rows(moves)):
+                say()
+                print_table(*rows)
         elif len(document["satellites"]) > 1:
             say(f"No option: {satellite['reason']}.")
-    say("\n" + "\n".join(verdict_lines(document)))
+    say("\n" + "\n".join(wording.verdict_lines(document)))

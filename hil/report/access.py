@@ -25,9 +25,10 @@ _MAPPED_SATELLITES = 6
 _TIMED_SATELLITES = 30
 _MOST_TRACKS = 150
 _LEAD_S = 150.0
+_RANKING_CAPTION = "Lit looks: how often an average part is lit and in reach. The gaps are between lit passes."
 _PASS_CAPTION = (
-    "Off nadir is the least to any part. Share is the part of the region that comes within reach, and K is the "
-    "part of its width, along the parallel through its centre."
+    "Off nadir is the least to any part, in degrees. Share is the part of the region that comes within reach, "
+    "and K is the part of its width, along the parallel through its centre."
 )
 
 
@@ -63,13 +64,15 @@ def retask_page(study: RetaskStudy) -> str:
     figures = _map(document["target"], question.region.shape, groups), _timeline(groups, shown.orbit, end_s)
     sections = [kit.section(f"Passes of {shown.orbit.name}", *figures)]
     for satellite in document["satellites"]:
+        options = wording.options_of(document, satellite)
         sections.append(
             kit.section(
                 f"Options of {satellite['name']}",
                 kit.paragraph(wording.present_text(satellite, document["window_days"])),
                 kit.note(f"No move: {satellite['reason']}.") if satellite["reason"] else None,
-                _trade([one for one in document["options"] if one["satellite"] == satellite["name"]]),
-                kit.table(*wording.option_rows(document, satellite["name"]), "An orbit is revolutions/days."),
+                _trade(options),
+                kit.table(*wording.gain_rows(options), "An orbit is revolutions/days."),
+                kit.table(*wording.transfer_rows(options), "The drift is that of the node's local time."),
             )
         )
     place = f"{document['target']}, {position_text(**document['center'])}. {reach_text(document['reach'])}"
@@ -94,18 +97,18 @@ def _target_section(document: Json, target: Json, one: Survey, span_s: float) ->
     figures = [
         kit.Tile("Passes", target["revisit"]["passes"]),
         kit.Tile("Lit passes", target["lit_revisit"]["passes"]),
-        kit.Tile("Mean lit revisit", target["lit_revisit"]["mean_h"], "h"),
-        kit.Tile("Longest wait for a lit pass", target["lit_revisit"]["longest_h"], "h"),
+        kit.Tile("Mean lit revisit", kit.fixed(target["lit_revisit"]["mean_h"], 1), "h"),
+        kit.Tile("Longest lit revisit", kit.fixed(target["lit_revisit"]["longest_h"], 1), "h"),
     ]
     return kit.section(
         one.target,
         kit.paragraph(f"Centred on {one.region.shape.centre_text}."),
-        kit.note(f"Not seen in daylight: {target['reason']}.") if target["reason"] else None,
+        kit.note(wording.sentence(target["reason"])) if target["reason"] else None,
         kit.tiles(figures),
         _map(one.target, one.region.shape, mapped, best_only),
         _timeline(timed, one.views[0].orbit, span_s),
         kit.heading("Ranking"),
-        kit.table(*wording.ranking_rows(target), "Lit looks: how often an average part is lit and in reach."),
+        kit.table(*wording.ranking_rows(target), _RANKING_CAPTION),
         kit.table(*wording.revisit_rows(target)),
         kit.heading("Passes") if one.sightings else None,
         kit.table(*wording.pass_rows(document, one.target), _PASS_CAPTION),

@@ -1,5 +1,8 @@
 """The documents of `access` and `retask` as tables and sentences, for the terminal and the pages alike."""
 
+import math
+from collections.abc import Sequence
+
 from hil.studies.shared import Json
 
 Rows = tuple[list[str], list[list[object]]]
@@ -7,6 +10,10 @@ Rows = tuple[list[str], list[list[object]]]
 
 def moment(iso: str | None) -> str | None:
     return iso and iso[:19].replace("T", " ")
+
+
+def sentence(reason: str) -> str:
+    return f"{reason[0].upper()}{reason[1:]}."
 
 
 def reach_text(reach: Json) -> str:
@@ -17,13 +24,13 @@ def reach_text(reach: Json) -> str:
 
 
 def pass_rows(document: Json, target: str) -> Rows:
-    headings = ["satellite", "closest, UTC", "lasts s", "direction", "off nadir deg", "Sun deg", "lit", "share %", "K"]
+    headings = ["satellite", "closest, UTC", "lasts\ns", "way", "off\nnadir", "Sun\ndeg", "lit", "share\n%", "K"]
     return headings, [
         [
             one["satellite"],
             moment(one["closest_utc"]),
             _figure(one["duration_s"], 0),
-            one["direction"],
+            one["direction"].removesuffix("ending"),
             _figure(one["off_nadir_deg"], 1),
             _figure(one["sun_elevation_deg"], 1),
             "yes" if one["lit"] else "no",
@@ -36,8 +43,8 @@ def pass_rows(document: Json, target: str) -> Rows:
 
 
 def ranking_rows(target: Json) -> Rows:
-    headings = ["rank", "satellite", "passes", "lit", "lit looks", "seen lit %", "first lit, UTC", "lit revisit h"]
-    return [*headings, "longest h"], [
+    headings = ["rank", "satellite", "passes", "lit", "lit\nlooks", "seen\nlit %", "first lit, UTC", "mean\ngap h"]
+    return [*headings, "longest\ngap h"], [
         [
             one["rank"],
             one["satellite"],
@@ -62,11 +69,11 @@ def revisit_rows(target: Json) -> Rows:
 
 def orbit_rows(document: Json) -> Rows:
     columns = {
-        "altitude km": ("altitude_km", 1),
-        "inclination deg": ("inclination_deg", 2),
-        "nodal period s": ("nodal_period_s", 1),
-        "track spacing deg": ("track_spacing_deg", 3),
-        "daily shift deg E": ("daily_shift_deg", 3),
+        "altitude\nkm": ("altitude_km", 1),
+        "inclination\ndeg": ("inclination_deg", 2),
+        "nodal\nperiod s": ("nodal_period_s", 1),
+        "track\nspacing deg": ("track_spacing_deg", 3),
+        "daily\nshift deg E": ("daily_shift_deg", 3),
     }
     return ["satellite", *columns], [
         [one["name"], *(_figure(one[key], decimals) for key, decimals in columns.values())]
@@ -74,27 +81,37 @@ def orbit_rows(document: Json) -> Rows:
     ]
 
 
-def option_rows(document: Json, satellite: str) -> Rows:
-    headings = ["orbit", "km", "crossing", "wait h", "burn 1, UTC", "burn 2", "m/s", "drift min/day", "passes", "lit"]
-    return [*headings, "gain", "lit gain", "verdict"], [
+def gain_rows(options: Sequence[Json]) -> Rows:
+    return ["orbit", "crossing", "passes", "lit", "gain", "lit\ngain", "verdict"], [
         [
-            f"{one['revolutions']}/{one['days']}",
-            _figure(one["altitude_km"], 0),
-            one["direction"],
-            _figure(one["wait_days"] * 24, 1),
-            moment(one["burns"][0]["utc"]),
-            one["burns"][1]["utc"] and one["burns"][1]["utc"][11:19],
-            _figure(one["delta_v_m_s"], 1),
-            f"{one['local_time_drift_min_day']:+.2f}",
+            *_option_name(one),
             one["passes"],
             one["lit_passes"],
             _figure(one["gain"], 2),
             _figure(one["lit_gain"], 2),
             "recommended" if one["recommended"] else "; ".join(one["reasons"]) or "suitable, but not the best",
         ]
-        for one in document["options"]
-        if one["satellite"] == satellite
+        for one in options
     ]
+
+
+def transfer_rows(options: Sequence[Json]) -> Rows:
+    return ["orbit", "crossing", "km", "wait\nh", "burn 1, UTC", "burn 2", "m/s", "drift\nmin/day"], [
+        [
+            *_option_name(one),
+            _figure(one["altitude_km"], 0),
+            _figure(one["wait_days"] * 24, 1),
+            moment(one["burns"][0]["utc"]),
+            one["burns"][1]["utc"] and one["burns"][1]["utc"][11:19],
+            _figure(one["delta_v_m_s"], 1),
+            f"{one['local_time_drift_min_day']:+.2f}",
+        ]
+        for one in options
+    ]
+
+
+def options_of(document: Json, satellite: Json) -> list[Json]:
+    return [one for one in document["options"] if one["satellite"] == satellite["name"]]
 
 
 def present_text(satellite: Json, window_days: float) -> str:
@@ -111,6 +128,7 @@ def verdict_lines(document: Json) -> list[str]:
         return [f"No move is recommended: {document['reason']}."]
     now = next(one for one in document["satellites"] if one["name"] == best["satellite"])
     back = ", the way back included" if document["limits"]["way_back"] else ""
+    miss_km = math.floor(10 * best["miss_km"] + 1) / 10
     lines = [
         f"Recommended: move {best['satellite']} to the {best['revolutions']}/{best['days']} orbit at "
         f"{best['altitude_km']:.0f} km, for {best['delta_v_m_s']:.1f} m/s{back}.",
@@ -120,7 +138,7 @@ def verdict_lines(document: Json) -> list[str]:
         ),
         f"Passes in {document['window_days']:g} days go from {now['passes']} to {best['passes']}, "
         f"and lit ones from {now['lit_passes']} to {best['lit_passes']}.",
-        f"Flown numerically, the {best['direction']} track passes {best['miss_km']:.2f} km from the centre at "
+        f"Flown numerically, the {best['direction']} track passes within {miss_km:g} km of the centre at "
         f"{moment(best['overflight_utc'])} UTC. Drag is not modelled on the new orbit.",
     ]
     if best["lit_passes"] <= now["lit_passes"] and not document["limits"]["lit_only"]:
@@ -130,3 +148,7 @@ def verdict_lines(document: Json) -> list[str]:
 
 def _figure(value: float | None, decimals: int) -> str | None:
     return None if value is None else f"{value:.{decimals}f}"
+
+
+def _option_name(option: Json) -> tuple[str, str]:
+    return f"{option['revolutions']}/{option['days']}", option["direction"]

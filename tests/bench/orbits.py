@@ -25,7 +25,7 @@ from tests.sim.test_propagation import flown, start
 
 DAYS, SATELLITES, ELEVATION_DEG, PLACE_DEG = 15, 20, 40, (44.5, 48.7)
 REPEATS = 3
-TRANSFERS = 60
+TRANSFERS = 40
 J2_END_M = (-2797907.765, -2533188.934, 5715220.215)
 EGM96_END_M = (-2797092.734, -2532597.842, 5715574.978)
 EGM96_PULL_MM_S2 = (9.345071, 6.839267, -5.414822)
@@ -73,7 +73,7 @@ def propagation(model):
     field = read_gravity_field(Path(model), 20) if model else random_field(20)
     print(f"A day in steps of 30 s, best of {REPEATS}:")
     for name, one, end_m in (("J2", built_in_field(2), J2_END_M), ("degree 20", field, model and EGM96_END_M)):
-        cpu_s, states = timed(lambda one=one: flown(start(), one, 30, 86400))
+        cpu_s, states = timed(lambda one=one: flown(start(mu_m3_s2=one.mu_m3_s2), one, 30, 86400))
         off = f", {np.linalg.norm(states[-1, :3] - end_m):.3f} m from the reference" if end_m else ""
         print(f"  {name}: {cpu_s:.2f} s of CPU{off}")
     if model:
@@ -89,6 +89,7 @@ def transfers():
         tilt_deg = rng.choice([28.5, 51.6, 82.5, 97.3, 98.6, 120])
         lon_deg, lat_deg = rng.uniform(-1, 1, 2) * [180, min(tilt_deg, 180 - tilt_deg)]
         settings = {
+            "search_days": 6,
             "orbit.altitude_km": rng.uniform(400, 800),
             "orbit.inclination_deg": float(tilt_deg),
             "orbit.raan_deg": rng.uniform(0, 360),

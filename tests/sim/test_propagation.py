@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
 from sim.clock import Clock
 from sim.errors import InputError
@@ -18,9 +19,9 @@ from tests.sim.test_gravity import potential, random_field
 CLOCK = Clock(datetime(2026, 6, 1), 0.0)
 
 
-def start(inclination_deg=97.28, q=0.001, latus_m=6853e3):
+def start(inclination_deg=97.28, q=0.001, latus_m=6853e3, mu_m3_s2=MU):
     return cartesian_state(
-        np.array([math.radians(30), math.radians(inclination_deg), latus_m, math.radians(10), q, 5e-4]), MU
+        np.array([math.radians(30), math.radians(inclination_deg), latus_m, math.radians(10), q, 5e-4]), mu_m3_s2
     )
 
 
@@ -65,6 +66,21 @@ def test_the_jacobi_integral_holds_in_a_turning_field_of_degree_20(inclination_d
     state = start(inclination_deg)
     # The harmonics beyond J2 are worth about 300 J/kg.
     assert jacobi(9000, flown(state, field, 30, 9000)[-1]) == pytest.approx(jacobi(0, state), abs=0.01)
+
+
+def test_a_day_at_degree_20_agrees_with_a_cartesian_integration():
+    field = random_field(20)
+    pull = field.disturbance()
+
+    def rates(t_s, state):
+        turn = np.exp(1j * EARTH_RATE_RAD_S * t_s)
+        fixed = complex(*state[:2]) / turn
+        x, y, z = pull(fixed.real, fixed.imag, state[2])
+        level = complex(x, y) * turn
+        return np.r_[state[3:], [level.real, level.imag, z] - MU * state[:3] / np.linalg.norm(state[:3]) ** 3]
+
+    expected_m = solve_ivp(rates, (0, 86400), start(), "DOP853", rtol=1e-12, atol=1e-6).y[:3, -1]
+    assert np.linalg.norm(flown(start(), field, 30, 86400)[-1, :3] - expected_m) < 0.1
 
 
 def test_elements_and_states_are_inverse():

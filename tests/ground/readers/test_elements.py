@@ -115,6 +115,7 @@ def test_a_nine_digit_number_is_kept(kind):
         json.dumps({key: str(value) for key, value in OMM.items()}),
         json.dumps({"data": [{key.lower(): value for key, value in OMM.items()}]}),
         omm_texts(MEAN_MOTION="14.3547808 [rev/day]", EPOCH="2006-177T18:52:04.079712Z")["kvn"],
+        omm_texts(EPOCH="2006/06/26 18:52:04.079712")["csv"],
         omm_texts(EPOCH="2006-06-26 21:52:04.079712+03:00")["csv"],
         "sep=;\nMy satellites\n\n" + omm_texts()["csv"].replace(",", ";").replace(".", ",") + ";;;\n",
         omm_texts()["xml"].replace("<ndm>", '<ndm xmlns="urn:ccsds:schema:ndmxml">'),
@@ -144,7 +145,7 @@ def test_an_omm_that_sgp4_cannot_use_is_refused(kind, change, cause):
 
 @pytest.mark.parametrize(
     ("wanted", "number"),
-    [("pleiades-1a", 40001), (40002, 40002), ("WV-1", 40003), ("Worldview 1", 40003), ("1KUNS-PF", 40006)],
+    [("pléiades-1a", 40001), (40002, 40002), ("WV-1", 40003), ("Worldview 1", 40003), ("1KUNS-PF", 40006)],
 )
 def test_a_satellite_is_chosen_by_name_or_number(wanted, number):
     assert read(FLEET, wanted).number == number

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pyproj import Geod, Transformer
 
-from ground.readers import features, trees
+from ground.readers import features, spreadsheet, trees
 from ground.readers.point_table import angle_deg
 from ground.readers.shapes import parse_shape, read_shape
 from ground.readers.text import MAX_FILE_BYTES
@@ -68,6 +68,10 @@ def wkt_ring(ring):
 )
 def test_one_polygon_with_a_hole_however_it_is_written(content):
     assert area_km2(content) == pytest.approx(geodesic_km2(RING) - geodesic_km2(HOLE), rel=3e-4)
+
+
+def test_a_loop_that_winds_the_same_way_as_its_ring_is_not_a_hole():
+    assert area_km2(geojson("Polygon", [[*RING, *HOLE, RING[0]]])) == pytest.approx(geodesic_km2(RING), rel=3e-4)
 
 
 def test_a_bow_tie_keeps_both_lobes():
@@ -138,9 +142,12 @@ def test_a_sign_holds_for_an_angle_under_one_degree():
     assert angle_deg("-0°30'", "latitude") == angle_deg("0 30 S", "latitude") == -0.5
 
 
-def test_a_row_with_no_coordinates_is_announced():
-    with pytest.warns(InputWarning, match="line 4, has no coordinates"):
-        assert len(read(CSV + "Source: a survey\n").points) == 2
+@pytest.mark.parametrize(
+    ("row", "cause"), [("Source: a survey", "has no coordinates"), ("Total,6.75,-41.25", "sums up")]
+)
+def test_a_row_that_is_no_place_is_skipped_and_announced(row, cause):
+    with pytest.warns(InputWarning, match=f"line 4, {cause}"):
+        assert len(read(CSV + row).points) == 2
 
 
 def test_the_kind_that_is_wanted_is_taken():
@@ -159,6 +166,7 @@ def test_the_kind_that_is_wanted_is_taken():
 def test_features_are_chosen_by_name():
     both = collection(Malta=geojson("Polygon", [RING]), Gozo=geojson("Polygon", [HOLE]))
     assert read(both, feature="gozo").polygons[0][0].tolist() == HOLE
+    assert len(read(CSV.replace("A", "Sa\u0303o Tome\u0301"), feature="são tomé").points) == 1
     assert read(CSV, feature="B").points.tolist() == [[-70.5, -33.75]]
     with pytest.raises(InputError, match=r"no feature named 'Malte'. The nearest: 'Malta'"):
         read(both, feature="Malte")
@@ -225,6 +233,7 @@ def test_a_small_archive_that_unpacks_past_the_limit_is_refused(tmp_path):
         (features, "MAX_VERTICES", 10, kml()),
         (features, "MAX_VERTICES", 2, CSV),
         (features, "MAX_PARTS", 2, geojson("MultiLineString", [RING, HOLE])),
+        (spreadsheet, "MAX_LINES", 3, CSV),
         (trees, "MAX_XML_ELEMENTS", 17, kml()),
     ],
     ids=lambda _: "",
