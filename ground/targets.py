@@ -165,8 +165,8 @@ def _rows(places: tuple[Place, ...]) -> Array:
 def _away(origin: Place, azimuths_deg: Array, distances_m: Array) -> Array:
     from pyproj import Geod
 
-    starts = (np.full_like(distances_m, value) for value in (origin.lon_deg, origin.lat_deg))
-    return np.column_stack(Geod(ellps="WGS84").fwd(*starts, azimuths_deg, distances_m)[:2])
+    lon_deg, lat_deg = (np.full_like(distances_m, value) for value in (origin.lon_deg, origin.lat_deg))
+    return np.column_stack(Geod(ellps="WGS84").fwd(lon_deg, lat_deg, azimuths_deg, distances_m)[:2])
 
 
 def _rectangle(area: Area, orbit_azimuth_deg: float) -> Array:

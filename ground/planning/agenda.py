@@ -35,7 +35,7 @@ def work_through(visits: Mapping[Job, Visit], timeline: Timeline) -> Outcome:
 
     Among equals that is tried only while there is effort to spend, but a lesser job is always asked to give way.
     """
-    known = {(): Outcome(timeline)}
+    known: dict[tuple[Job, ...], Outcome] = {(): Outcome(timeline)}
     order = _first_order(visits, timeline)
     best = _followed(order, visits, known)
     moved: set[Job] = set()

@@ -146,7 +146,7 @@ def quickest_heading(patch: Patch, track: Array, visit: Visit) -> Array:
     headings = [*(np.column_stack([np.cos(turns_rad), np.sin(turns_rad)]) @ frame(track)), *sides]
 
     def cost_s(heading: Array) -> float:
-        yaw_rad = np.arccos(min(abs(frame(heading)[0] @ frame(track)[0]), 1))
+        yaw_rad = float(np.arccos(min(abs(frame(heading)[0] @ frame(track)[0]), 1)))
         return rough_time_s(patch, heading, visit) + 0.3 * yaw_rad / visit.flyover.craft.rate_rad_s
 
     return np.asarray(min(headings, key=cost_s))

@@ -122,8 +122,11 @@ def _prospect(timeline: Timeline, errand: Errand, law: ScanLaw, choice: int) -> 
     now_s = timeline.free_tick * craft.tick_s
     if now_s >= errand.last_s:
         raise Obstacle("it has left the cone of limits.off_nadir_deg by the time the satellite is free")
-    opening = find_opening(law, max(now_s, errand.first_s), errand.last_s, SETTLE_S)
-    start_s = _span(errand, opening, now_s)[0]
+    # A scan that may be cut short is, if that leaves the time to return to nadir from the rim of the cone.
+    return_s = float(craft.rough_slew_s(craft.off_nadir_rad, craft.rate_rad_s)) if errand.divisible else 0.0
+    end_s = timeline.last_tick * craft.tick_s - 1.3 * return_s
+    opening = find_opening(law, max(now_s, errand.first_s), errand.last_s, SETTLE_S, end_s)
+    start_s = _span(craft, errand, opening, now_s)[0]
     start = motion_at(timeline, law.flyover, timeline.free_tick if timeline.pieces else craft.ticks(start_s))
     entry = select(law.entries(np.array([start_s]), SETTLE_S), 0)
     if craft.camera.reversible:
@@ -137,16 +140,16 @@ def _prospect(timeline: Timeline, errand: Errand, law: ScanLaw, choice: int) -> 
     return _Prospect(law, choice, opening, slew_s, next(filter(None, spans), (start_s,))[0])
 
 
-def _span(errand: Errand, opening: Opening, not_before_s: float) -> tuple[float, float]:
-    span = opening.best_span(not_before_s)
+def _span(craft: Craft, errand: Errand, opening: Opening, not_before_s: float) -> tuple[float, float]:
+    span, slew = opening.best_span(not_before_s), f"a slew as fast as {craft.slew_limit_key} allows"
     if span is None:
-        raise Obstacle("it has left the cone of limits.off_nadir_deg before a slew at limits.rate_deg_s gets there")
+        raise Obstacle(f"it has left the cone of limits.off_nadir_deg before {slew} gets there")
     if not errand.divisible and opening.shares[opening.starts_s >= not_before_s].max() < 1:
         raise Obstacle(
             f"at most {100 * opening.shares.max():.0f} % of it can be scanned at camera.line_rate_hz before it "
             "leaves the cone of limits.off_nadir_deg or the light of limits.sun_elevation_deg"
             if opening.shares.max() < 1
-            else "a slew at limits.rate_deg_s gets there too late to scan all of it within limits.off_nadir_deg"
+            else f"{slew} gets there too late to scan all of it within limits.off_nadir_deg"
         )
     return span
 
@@ -187,7 +190,8 @@ def _in_some_pass(timeline: Timeline, errand: Errand, prospect: _Prospect) -> Le
 def _flown(timeline: Timeline, errand: Errand, prospect: _Prospect) -> Leg:
     law, flyover, craft = prospect.law, prospect.law.flyover, prospect.law.flyover.craft
     now_s = timeline.free_tick * craft.tick_s
-    first_s, last_s = _span(errand, prospect.opening, now_s + (0.9 if errand.divisible else 0.5) * prospect.slew_s)
+    soonest_s = now_s + (0.9 if errand.divisible else 0.5) * prospect.slew_s
+    first_s, last_s = _span(craft, errand, prospect.opening, soonest_s)
     settle = craft.ticks(SETTLE_S)
 
     @cache

@@ -8,7 +8,7 @@ import numpy as np
 
 from fsw.cluster import gimbal_angles
 from fsw.spline import Piece, evaluate
-from ground.planning.craft import Craft
+from ground.planning.craft import Craft, body_limits
 from ground.planning.pieces import size
 from sim.arrays import Array, unit
 
@@ -47,10 +47,11 @@ def loads(craft: Craft, pieces: Sequence[Piece]) -> list[Load]:
     motion = evaluate(pieces, craft.tick_s, np.stack([ticks, ticks + _JERK_STEP_TICKS]))
     rate, (acceleration, later) = motion.rate_rad_s[0], motion.acceleration_rad_s2
     jerk = (later - acceleration) / (_JERK_STEP_TICKS * craft.tick_s)
+    shares = size(np.stack([rate, acceleration, jerk])).max(axis=1) / body_limits(craft.spacecraft)
     return [
-        Load("limits.rate_deg_s", size(rate).max() / craft.rate_rad_s, 1),
-        Load("limits.acceleration_deg_s2", size(acceleration).max() / craft.acceleration_rad_s2, 2),
-        Load("limits.jerk_deg_s3", size(jerk).max() / craft.jerk_rad_s3, 3),
+        Load("limits.rate_deg_s", shares[0], 1),
+        Load("limits.acceleration_deg_s2", shares[1], 2),
+        Load("limits.jerk_deg_s3", shares[2], 3),
         *_cluster_loads(craft, rate, (ticks[1] - ticks[0]) * craft.tick_s),
     ]
 
@@ -58,9 +59,7 @@ def loads(craft: Craft, pieces: Sequence[Piece]) -> list[Load]:
 def _cluster_loads(craft: Craft, rate_rad_s: Array, step_s: float) -> list[Load]:
     rho = craft.control.tuning_rho
     held = -rate_rad_s @ craft.inertia_s - craft.held_momentum
-    capacity = "cmg.rotor_momentum_nms"
-    if craft.spare_momentum > _MOMENTUM_SPHERE / 8:
-        capacity += ", with initial.momentum_nms stored,"
+    capacity = craft.capacity_key
     momentum = Load(capacity, (size(held).max() + craft.spare_momentum) / _MOMENTUM_SPHERE, 1)
     if momentum.share > 1:
         return [momentum]

@@ -7,11 +7,14 @@ import numpy as np
 from ground.planning.craft import Obstacle
 from ground.planning.flyover import above_horizon, off_nadir_rad
 from ground.planning.scan import ScanLaw
+from ground.planning.timeline import out_of_time
 from sim.arrays import Array
 
 CONE_MARGIN_RAD = np.radians(0.1)
 SUN_MARGIN_RAD = np.radians(0.02)
 
+# The next slew brakes this much later than it could, as it shares its acceleration with its own turn.
+_SHARED_BRAKING_S = 1.2
 _MOST_STARTS = 200
 _TIMING_TOLERANCE_S = 0.1
 
@@ -43,8 +46,8 @@ class Opening:
         return not_before_s if begins_earlier else float(self.starts_s[first]), float(self.starts_s[last])
 
 
-def find_opening(law: ScanLaw, first_s: float, last_s: float, lead_s: float) -> Opening:
-    """Raises Obstacle if no start between the two times scans any of the curve."""
+def find_opening(law: ScanLaw, first_s: float, last_s: float, lead_s: float, end_s: float) -> Opening:
+    """Raises Obstacle if no start between the two times scans any of the curve by `end_s`."""
     flyover, craft = law.flyover, law.flyover.craft
     step_s = craft.tick_s * craft.ticks(max((last_s - first_s) / _MOST_STARTS, 1.0))
     starts_s = craft.tick_s * craft.ticks(first_s) + step_s * np.arange(max((last_s - first_s) // step_s, 0) + 1)
@@ -56,8 +59,10 @@ def find_opening(law: ScanLaw, first_s: float, last_s: float, lead_s: float) -> 
     later_sun_rad = flyover.sun_elevation_rad(np.minimum(t_s[:, -1:], flyover.last_s), ground_m)
     lit = np.minimum(sun_rad, later_sun_rad) >= craft.sun_elevation_rad + SUN_MARGIN_RAD
     inside = _with_run_out(law, tilt_rad, t_s, lead_s) <= craft.off_nadir_rad - CONE_MARGIN_RAD
-    reached = np.cumprod(inside & lit & (t_s < flyover.last_s), axis=1).sum(axis=1) - 1
+    reached = np.cumprod(inside & lit & (t_s < min(flyover.last_s, end_s)), axis=1).sum(axis=1) - 1
     if reached.max() < 1:
+        if (inside & lit)[:, :2].all(axis=1).any():
+            raise out_of_time(craft)
         raise Obstacle(_why_closed(law, tilt_rad, inside, sun_rad))
     reached = np.maximum(reached, 0)
     return Opening(starts_s, reached / (len(along_m) - 1), t_s[np.arange(len(t_s)), reached] - starts_s)
@@ -84,8 +89,9 @@ def _with_run_out(law: ScanLaw, tilt_rad: Array, t_s: Array, lead_s: float) -> A
     craft = law.flyover.craft
     rate_rad_s = np.clip(np.diff(tilt_rad) / np.diff(t_s), -craft.rate_rad_s, craft.rate_rad_s)
     outward_rad_s = np.maximum(np.column_stack([-rate_rad_s[:, 0], rate_rad_s]), 0)
-    swing_s = 0.65 * craft.spin_up_time_s(outward_rad_s) + craft.tick_s
+    swing_s = 0.65 * craft.sluggishness * craft.spin_up_time_s(outward_rad_s) + craft.tick_s
     swing_s[:, 0] += lead_s
+    swing_s[:, 1:] += _SHARED_BRAKING_S
     return tilt_rad + outward_rad_s * swing_s
 
 
@@ -96,6 +102,13 @@ def _why_closed(law: ScanLaw, tilt_rad: Array, inside: Array, sun_rad: Array) ->
         return (
             f"the Sun stands {highest_deg:.1f} deg high, and limits.sun_elevation_deg is {limits.sun_elevation_deg:g}"
         )
-    least_deg = np.degrees(tilt_rad[:, 0].min())
+    least_deg = np.degrees(tilt_rad[:, :2].max(axis=1).min())
+    if least_deg < limits.off_nadir_deg / 2:
+        return (
+            f"to begin and to stop a scan at camera.line_rate_hz, as fast as {law.flyover.craft.slew_limit_key} "
+            "allows, would swing the camera beyond limits.off_nadir_deg"
+        )
     where = "near or below the horizon" if least_deg > 90 else f"at least {least_deg:.1f} deg off nadir"
-    return f"in the time left it is {where}, and limits.off_nadir_deg is {limits.off_nadir_deg:g}"
+    return (
+        f"in the time left it is {where}, which leaves no room within limits.off_nadir_deg = {limits.off_nadir_deg:g}"
+    )

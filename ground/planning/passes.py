@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -20,7 +21,7 @@ _SLACK_S = 15.0
 # Windows this close make one flyover, up to a length that a polynomial follows to a millimetre.
 _NEAR_S, _LONGEST_S = 60.0, 1500.0
 # A flyover runs on this long to either side, for the slews from and to nadir and for the last scan.
-_BEFORE_S, _AFTER_S = 200.0, 600.0
+_BEFORE_S, _AFTER_S = 200.0, 800.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,7 @@ def flyover_spans(seen: Mapping[Job, Sightings]) -> Iterator[dict[Job, tuple[flo
         for window in one.lit:
             first_s, last_s = window.start_s - _SLACK_S, window.end_s + _SLACK_S
             cuts_s = np.linspace(first_s, last_s, 2 + int(2 * (last_s - first_s) / _LONGEST_S)).tolist()
-            spans += [(*cut_s, job) for cut_s in zip(cuts_s, cuts_s[1:], strict=False)]
+            spans += [(*cut_s, job) for cut_s in pairwise(cuts_s)]
     group: dict[Job, tuple[float, float]] = {}
     begin_s = end_s = -np.inf
     for first_s, last_s, job in sorted(spans, key=lambda span: span[0]):

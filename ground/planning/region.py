@@ -9,6 +9,7 @@ from ground.parts import on_ground
 from ground.planning.craft import Obstacle
 from ground.planning.jobs import Served, Visit
 from ground.planning.lanes import Lanes, lanes_along, quickest_heading, rough_time_s
+from ground.planning.leg import Leg
 from ground.planning.patch import Patch, frame
 from ground.planning.timeline import Timeline
 from ground.planning.winding import Winding, tube_half_width_m
@@ -20,6 +21,7 @@ from sim.arrays import Array
 _LEAD_S = 8.0
 # One unbroken image of a line is worth finishing this much later than with two.
 _SEAM_S = 30.0
+_SIZE_POWER = 0.25
 _PASSED = "it leaves the cone of limits.off_nadir_deg before all of it is scanned at camera.line_rate_hz"
 
 Style = Lanes | Winding
@@ -61,16 +63,20 @@ class RegionJob:
                     tried.append(self._covered(style, timeline, visit))
             if any(served.rest is None for served in tried):
                 break
-        seam_ticks = visit.flyover.craft.ticks(_SEAM_S) if reachable.dimension == 1 else 0
-
-        def cost(served: Served) -> tuple[bool, float, int]:
-            ticks = served.timeline.free_tick + seam_ticks * served.timeline.scan_count
-            return served.rest is not None, round(served.share_left, 4), ticks
-
-        best = min(tried, key=cost)
+        best = min(tried, key=lambda served: self._cost(served, visit))
         if best.timeline is timeline:
             raise Obstacle(best.reason)
         return best
+
+    def _cost(self, served: Served, visit: Visit) -> tuple[bool, bool, float, float]:
+        """What is left counts by the time that it will take as well as by its size: slivers are dear."""
+        seam_s = _SEAM_S if self.patch.dimension == 1 else 0.0
+        end_s = served.timeline.free_tick * visit.flyover.craft.tick_s + seam_s * served.timeline.scan_count
+        if not isinstance(served.rest, RegionJob):
+            return False, False, 0.0, end_s
+        rest = served.rest.patch
+        work_s = rough_time_s(rest, self._headings(rest, visit)[0], visit)
+        return True, rest.extent == self.patch.extent, work_s * rest.extent**_SIZE_POWER, end_s
 
     def _track(self, visit: Visit) -> Array:
         ahead_m = self.centre_m + visit.track_direction(self.centre_m)
@@ -101,10 +107,7 @@ class RegionJob:
         patch, reason = self.patch, _PASSED
         try:
             while not patch.is_empty:
-                reachable = patch.in_reach(visit, timeline.free_tick * visit.flyover.craft.tick_s + _LEAD_S)
-                if reachable.is_empty:
-                    break
-                leg = style.next_leg(reachable, timeline, visit)
+                leg = _next_leg(style, patch, timeline, visit)
                 rest = patch.after(leg)
                 if rest.extent >= patch.extent * (1 - 1e-9):
                     break
@@ -114,3 +117,19 @@ class RegionJob:
         if patch.is_empty:
             return Served(timeline)
         return Served(timeline, replace(self, patch=patch, share=self.share * patch.extent / self.patch.extent), reason)
+
+
+def _next_leg(style: Style, patch: Patch, timeline: Timeline, visit: Visit) -> Leg:
+    """Ground that is about to leave the cone is given up if the slew to it is too long."""
+    craft, obstacle = visit.flyover.craft, None
+    for lead_s in (_LEAD_S, _LEAD_S + float(craft.rough_slew_s(2 * craft.off_nadir_rad))):
+        reachable = patch.in_reach(visit, timeline.free_tick * craft.tick_s + lead_s)
+        if reachable.is_empty:
+            break
+        try:
+            return style.next_leg(reachable, timeline, visit)
+        except Obstacle as error:
+            obstacle = obstacle or error
+            if timeline.free_tick * craft.tick_s + lead_s < visit.first_s - _LEAD_S:
+                break
+    raise obstacle or Obstacle(_PASSED)

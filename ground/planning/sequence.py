@@ -29,6 +29,8 @@ def sequence(jobs: Sequence[Job], visits: Sequence[Visit], now_s: float) -> list
     bits = 1 << np.arange(len(jobs))
 
     orders, done, free_s = np.zeros((1, 0), dtype=int), np.zeros(1, dtype=np.int64), np.array([now_s])
+    # The sum of the jobs' ends decides between orders that finish together.
+    ends_s = np.zeros(1)
     best: tuple[float, float, list[int]] = (0.0, 0.0, [])
     while True:
         arrival_s = free_s[:, None] + _slews_s(visits[0], places_m, orders, np.minimum(free_s, flyover.last_s))
@@ -36,17 +38,20 @@ def sequence(jobs: Sequence[Job], visits: Sequence[Visit], now_s: float) -> list
         if not len(rows):
             return best[2]
         free_s = np.maximum(arrival_s[rows, added], open_s[added]) + work_s[added]
-        done = done[rows] | bits[added]
+        done, ends_s = done[rows] | bits[added], ends_s[rows] + free_s
         # Of the orders that do the same jobs and end on the same one, only the quickest matters.
-        by_time = np.argsort(free_s, kind="stable")
+        by_time = np.lexsort((ends_s, free_s))
         kept = by_time[np.unique((done * 64 + added)[by_time], return_index=True)[1]]
         taken = done[kept, None] & bits != 0
         value, prospect = taken @ weights, (taken | (close_s > free_s[kept, None])) @ weights
-        by_value, by_prospect = (np.lexsort((free_s[kept], -score))[:_BEAM] for score in (value, prospect))
+        by_value, by_prospect = (
+            np.lexsort((ends_s[kept], free_s[kept], -score))[:_BEAM] for score in (value, prospect)
+        )
         top = kept[by_value[0]]
         best = max(best, (value[by_value[0]], -free_s[top], [*orders[rows[top]].tolist(), int(added[top])]))
         kept = kept[np.union1d(by_value, by_prospect)]
-        orders, done, free_s = np.column_stack([orders[rows[kept]], added[kept]]), done[kept], free_s[kept]
+        orders = np.column_stack([orders[rows[kept]], added[kept]])
+        done, free_s, ends_s = done[kept], free_s[kept], ends_s[kept]
 
 
 def _weights(priorities: Array) -> Array:

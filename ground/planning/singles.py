@@ -1,6 +1,7 @@
 """Jobs of one scan: a point and a strip."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,9 +9,11 @@ import numpy as np
 from fsw import quaternion
 from ground.geolocation import View, detector_sight, locate, vertical
 from ground.parts import on_ground
+from ground.planning.craft import Obstacle
 from ground.planning.curves import Curve, azimuth_deg, geodesic
 from ground.planning.jobs import Served, Visit
 from ground.planning.leg import Errand, Leg, add_leg, ground_speed_m_s
+from ground.planning.pieces import size
 from ground.planning.scan import ScanLaw
 from ground.planning.timeline import Timeline, motion_at
 from ground.shape import Shape
@@ -62,7 +65,7 @@ class PointJob(_Single):
             scan_axis = quaternion.rotate(to_itrs, craft.camera_axes[:, 0])
             direction = scan_axis * np.sign(timeline.scans[-1].line_rate_hz)
         sight, up = unit(self.centre_m - position_m), vertical(self.centre_m)
-        return np.asarray(direction - sight * (direction @ up) / min(sight @ up, -0.1))
+        return np.asarray(direction - sight * (direction @ up) / min(float(sight @ up), -0.1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +77,27 @@ class StripJob(_Single):
         return self.target.length_km * 1e3 / ground_speed_m_s(visit.flyover.craft, self.target, visit.altitude_m)
 
     def serve(self, timeline: Timeline, visit: Visit) -> Served:
+        """A strip that would outrun the cone is tried again at the pace of the satellite."""
+        try:
+            return self._served(timeline, visit)
+        except Obstacle:
+            lowest_hz, highest_hz = visit.flyover.craft.camera.line_rate_hz
+            factor = highest_hz / max(self._pacing_hz(visit), lowest_hz)
+            if factor > self.target.exposure_factor:
+                slower = replace(self, target=self.target.model_copy(update={"exposure_factor": factor}))
+                with suppress(Obstacle):
+                    return slower._served(timeline, visit)
+            raise
+
+    def _pacing_hz(self, visit: Visit) -> float:
+        """The line rate at which the aim point keeps abreast of the satellite."""
+        flyover = visit.flyover
+        closest_s = flyover.closest_s(self.centre_m, visit.first_s, visit.last_s)
+        position_m, velocity_m_s = flyover.satellite.with_slope(closest_s)
+        speed_m_s = size(velocity_m_s) * size(self.centre_m) / size(position_m)
+        return float(speed_m_s / size(position_m - self.centre_m) / flyover.craft.camera.pixel_rad)
+
+    def _served(self, timeline: Timeline, visit: Visit) -> Served:
         def leg_along(heading_deg: float) -> Leg:
             errand = Errand(self.target, [self._curve(heading_deg)], visit.first_s, visit.last_s)
             return add_leg(timeline, visit.flyover, errand)

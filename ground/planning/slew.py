@@ -18,15 +18,17 @@ from ground.planning.ringing import ringing_rad
 from sim.arrays import Array
 
 MOST_PIECES = 7
-# A slew into a scan is lengthened, by at most PATIENCE_S, until it leaves no more vibration than this.
+# A slew into a scan is lengthened, by at most the share PATIENCE, until it leaves no more vibration than this.
 QUIET_RAD = 0.15 * ARCSEC_RAD
-PATIENCE_S = 2.0
+PATIENCE = 0.06
 
 # Shares of the limits to plan with, in turn, until the true motion and the cluster stay within theirs.
 _EFFORTS = (0.985, 0.95, 0.87, 0.75, 0.62, 0.5, 0.38, 0.27, 0.18, 0.11, 0.06, 0.03)
 _HIGHEST_LOAD = 0.997
 # In units of QUIET_RAD: the price of a piece, of a full load, and of a radian outside the cone.
 _PIECE_COST, _LOAD_COST, _STRAY_COST = 0.04, 0.2, 3000.0
+# To stay inside the cone it may take this much longer.
+_CONE_PATIENCE_S = 8.0
 _CONE_SAMPLES = np.repeat(np.arange(7), 5), np.tile(np.linspace(0.2, 1, 5), 7)
 _CONE_BERTH_RAD = np.radians(0.03)
 _MOST_TRACED = 96
@@ -59,7 +61,7 @@ class _Choice:
 
 def plan_slew(craft: Craft, request: Request) -> list[Piece]:
     charts = chart_between(request.start, request.arrivals)
-    reason = "there is no time for the slew within limits.rate_deg_s and limits.acceleration_deg_s2"
+    reason = f"there is no time for a slew as fast as {craft.slew_limit_key} allows"
     promising = 1.0
     for effort in _EFFORTS:
         if effort > promising:
@@ -91,8 +93,8 @@ def _choose(craft: Craft, request: Request, charts: Chart, effort: float) -> Pro
     first = _first_true(lambda index: bool(loads(index).min() <= 1), _first_hope(craft, request, charts), count)
     best: _Choice | None = None
     for index in range(first, count, max(craft.ticks(0.125), 1)):
-        waited_s = (request.durations[index] - request.durations[first]) * craft.tick_s
-        if best is not None and waited_s > PATIENCE_S * (4 if best.strays else 1):
+        least_s, waited_s = craft.tick_s * np.diff(request.durations[[first, index]], prepend=0)
+        if best is not None and waited_s > (_CONE_PATIENCE_S if best.strays else PATIENCE * least_s):
             break
         choice = _cheapest(craft, request, charts.row(index), int(request.durations[index]), loads(index))
         if choice is None:

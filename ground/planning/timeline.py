@@ -52,6 +52,12 @@ def longest_slew_s(craft: Craft) -> float:
     return 3 * float(craft.rough_slew_s(np.pi)) + 60
 
 
+def out_of_time(craft: Craft) -> Obstacle:
+    return Obstacle(
+        f"the run ends before it can be scanned and nadir regained as fast as {craft.slew_limit_key} allows"
+    )
+
+
 def closed(timeline: Timeline, flyover: Flyover) -> Timeline:
     """Ends the open pass, if there is one, with a slew to nadir."""
     if not timeline.pieces:
@@ -59,7 +65,7 @@ def closed(timeline: Timeline, flyover: Flyover) -> Timeline:
     craft, tick = flyover.craft, timeline.free_tick
     choices = durations(1, min(craft.ticks(longest_slew_s(craft)), timeline.last_tick - tick))
     if not len(choices):
-        raise Obstacle("the run ends before the slew back to nadir can: lengthen duration_s")
+        raise out_of_time(craft)
     request = Request(
         motion_at(timeline, flyover, tick),
         tick,

@@ -105,7 +105,7 @@ def _minimised(terms: Array, y: Array, room: Array, stiffness: Array, weights: A
     def assess(trial: Array) -> tuple[float, Array]:
         misses = terms @ trial - y
         overstep = misses - np.clip(misses, -room, room)
-        return trial @ (quadratic @ trial - 2 * linear) + _OVERSTEP_WEIGHT * overstep @ overstep, overstep
+        return float(trial @ (quadratic @ trial - 2 * linear) + _OVERSTEP_WEIGHT * overstep @ overstep), overstep
 
     cost, overstep = assess(weights)
     for _ in range(60):

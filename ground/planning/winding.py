@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from ground.parts import on_ground
 from ground.planning.craft import Obstacle
@@ -71,15 +73,28 @@ def _chained(patch: Patch, heading: Array, half_width_m: float, longest_m: float
     """Points along the lines, going from the end of each to the nearest end of another, up to a long gap."""
     merged = shapely.segmentize(shapely.line_merge(patch.geometry), _SPACING * half_width_m)
     lines = [_opened(shapely.get_coordinates(part), heading) for part in shapely.get_parts(merged)]
-    ends_m = np.array([line[[0, -1]] for line in lines])
-    distances_m, chain = ends_m @ heading, []
-    while not chain or distances_m.min() < _LONGEST_GAP * half_width_m:
-        index, end = np.unravel_index(distances_m.argmin(), distances_m.shape)
-        chain.append(lines[index][::-1] if end else lines[index])
-        ends_m[index] = np.inf
-        distances_m = size(ends_m - chain[-1][-1])
+    ends = KDTree(np.concatenate([line[[0, -1]] for line in lines]))
+    # The tree answers with an index beyond its last for a neighbour that it did not find.
+    free = np.append(np.ones(ends.n, dtype=bool), False)
+    end: int | None = int((ends.data @ heading).argmin())
+    chain = []
+    while end is not None:
+        chain.append(lines[end // 2][::-1] if end % 2 else lines[end // 2])
+        free[[end, end ^ 1]] = False
+        end = _nearest_free(ends, free, chain[-1][-1], _LONGEST_GAP * half_width_m)
     points_m = np.vstack(chain)
     return np.asarray(points_m[np.maximum.accumulate(size(points_m - points_m[0])) <= longest_m])
+
+
+def _nearest_free(ends: KDTree, free: NDArray[np.bool_], point_m: Array, within_m: float) -> int | None:
+    count = 8
+    while True:
+        near = ends.query(point_m, count, distance_upper_bound=within_m)[1]
+        if free[near].any():
+            return int(near[free[near].argmax()])
+        if near[-1] == ends.n:
+            return None
+        count *= 4
 
 
 def _opened(line_m: Array, heading: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 
 from hil.api import fly
 from hil.scenario import Scenario, load_scenario
-from tests.ground.planning.cases import Survey, place, random_points, random_survey, rectangle
+from tests.ground.planning.cases import Survey, random_points, random_survey, rectangle
 from tests.ground.planning.turns import ANGLES_DEG, AXES, shortest_turn_s, turn
 
 FLOWN = 100
@@ -35,11 +35,7 @@ def ragged(folder, kind, count):
     angles = np.linspace(0, 2 * np.pi, count)
     waves = 3 ** np.arange(1, int(np.log(count / 4) / np.log(3)) + 1)
     radii_deg = 0.5 + (0.25 * waves**-0.9 * np.sin(angles[:, None] * waves + waves)).sum(axis=1)
-    centre = place()
-    ring = np.column_stack([np.cos(angles), np.sin(angles)]) * radii_deg[:, None] + [
-        centre["lon_deg"],
-        centre["lat_deg"],
-    ]
+    ring = np.column_stack([np.cos(angles), np.sin(angles)]) * radii_deg[:, None] + [29.2, 40.5]
     geometry = ("Polygon", [ring.round(8).tolist()]) if kind == "area" else ("LineString", ring.round(8).tolist())
     path = Path(folder, f"{kind}-{count}.geojson")
     path.write_text(json.dumps(dict(zip(("type", "coordinates"), geometry, strict=True))))
