@@ -4,13 +4,14 @@ An edge is straight in longitude and latitude, as in GeoJSON, and goes the short
 has no seam at 180 degrees and no trouble at a pole, and the winding of a ring does not matter.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from sim.arrays import Array
 
@@ -24,6 +25,7 @@ _MOST_ADDED_VERTICES = 200_000
 _SEAM_GRID_M = 1e-3
 
 Polygon = tuple[Array, ...]  # The outer ring, then its holes.
+_Numbers = NDArray[np.intp]
 
 
 def position_text(lon_deg: float, lat_deg: float) -> str:
@@ -89,7 +91,7 @@ class Shape:
     @cached_property
     def centre(self) -> tuple[float, float]:
         """Longitude and latitude of the centroid: of the polygons if there are any, else of the lines or points."""
-        outline = [np.reshape(self.points, (-1, 2)), *(self._densified(line) for line in (*self.lines, *self.rings))]
+        outline = [np.reshape(self.points, (-1, 2)), self._dense_lines[0], self._dense_rings[0]]
         lon, lat = np.radians(np.concatenate(outline)).T
         x, y, z = np.mean([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
         plane = LocalPlane(float(np.degrees(np.arctan2(y, x))), float(np.degrees(np.arctan2(z, np.hypot(x, y)))))
@@ -107,18 +109,24 @@ class Shape:
 
     def area_in(self, plane: LocalPlane) -> Any:
         """The polygons as one valid MultiPolygon: overlaps are merged, and rings that touch themselves mended."""
-        parts = []
-        for polygon in self.polygons:
-            shell, *holes = (plane.to_plane(self._densified(np.vstack([ring, ring[:1]]))) for ring in polygon)
-            parts.append(shapely.make_valid(shapely.Polygon(shell, holes), method="structure", keep_collapsed=False))
+        if not self.polygons:
+            return shapely.MultiPolygon()
+        lonlat_deg, ring_numbers = self._dense_rings
+        rings = shapely.linearrings(plane.to_plane(lonlat_deg), indices=ring_numbers)
+        drawn = shapely.polygons(rings, indices=_numbered([len(polygon) for polygon in self.polygons]))
+        parts = shapely.make_valid(drawn, method="structure", keep_collapsed=False)
         # Halves that were split at 180 degrees meet only to within rounding.
-        split = any((np.abs(ring[:, 0]) == 180).any() for ring in self.rings)
-        whole = shapely.get_parts(shapely.union_all(parts, grid_size=_SEAM_GRID_M if split else None))
-        areas = shapely.MultiPolygon([part for part in whole if part.area > 0])
+        split = bool((np.abs(lonlat_deg[:, 0]) == 180).any())
+        merged = shapely.union_all(parts, grid_size=_SEAM_GRID_M) if split else shapely.disjoint_subset_union_all(parts)
+        whole = shapely.get_parts(merged)
+        areas = shapely.multipolygons(whole[shapely.area(whole) > 0]) or shapely.MultiPolygon()
         return shapely.set_precision(areas, 0) if split else areas
 
     def lines_in(self, plane: LocalPlane) -> Any:
-        return shapely.MultiLineString([plane.to_plane(self._densified(line)) for line in self.lines])
+        if not self.lines:
+            return shapely.MultiLineString()
+        lonlat_deg, line_numbers = self._dense_lines
+        return shapely.multilinestrings(shapely.linestrings(plane.to_plane(lonlat_deg), indices=line_numbers))
 
     def geometry_in(self, plane: LocalPlane) -> Any:
         """Everything, as a collection if it is of several kinds."""
@@ -127,24 +135,35 @@ class Shape:
         return present[0] if len(present) == 1 else shapely.GeometryCollection(present)
 
     @cached_property
-    def _edge_deg(self) -> float:
-        total_deg = sum(np.abs(_steps_deg(line)).sum() for line in (*self.lines, *self.rings))
-        return max(_EDGE_DEG, float(total_deg) / _MOST_ADDED_VERTICES)
+    def _dense_lines(self) -> tuple[Array, _Numbers]:
+        return _densified(self.lines)
 
-    def _densified(self, line: Array) -> Array:
-        steps = _steps_deg(line)
-        counts = np.ceil(np.abs(steps).max(axis=1) / self._edge_deg - 1e-9).clip(1).astype(int)
-        edge = np.repeat(np.arange(len(steps)), counts)
-        share = (np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]) / counts[edge]
-        return np.vstack([line[edge] + share[:, None] * steps[edge], line[-1:]])
+    @cached_property
+    def _dense_rings(self) -> tuple[Array, _Numbers]:
+        return _densified([np.concatenate([ring, ring[:1]]) for ring in self.rings])
 
 
-def _steps_deg(line: Array) -> Array:
-    steps = np.diff(np.asarray(line, dtype=float), axis=0)
+def _densified(paths: Sequence[Array]) -> tuple[Array, _Numbers]:
+    """All the paths' vertices, with more along their long edges, and the number of the path that each is on."""
+    if not paths:
+        return np.empty((0, 2)), _numbered([])
+    points, sizes = np.concatenate(paths, dtype=float), np.array([len(path) for path in paths])
+    path, steps = _numbered(sizes), np.diff(points, axis=0, append=points[-1:])
+    steps[np.cumsum(sizes) - 1] = 0
     # A box from -180 to 180 is a cap or a band, and the only case in which an edge goes the long way.
-    if not (np.abs(line[:, 0]) == 180).all() or len(line) < 4:
-        steps[:, 0] -= 360 * np.round(steps[:, 0] / 360)
-    return steps
+    band = (np.bincount(path, np.abs(points[:, 0]) == 180) == sizes) & (sizes >= 4)
+    steps[:, 0] -= 360 * np.round(steps[:, 0] / 360) * ~band[path]
+    edge_deg = max(_EDGE_DEG, np.abs(steps).sum() / _MOST_ADDED_VERTICES)
+    counts = np.ceil(np.abs(steps).max(axis=1) / edge_deg - 1e-9).clip(1).astype(int)
+    edge = _numbered(counts)
+    share = (np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]) / counts[edge]
+    return points[edge] + share[:, None] * steps[edge], path[edge]
+
+
+def _numbered(counts: ArrayLike) -> _Numbers:
+    """Zero as often as the first count says, then one, and so on."""
+    repeats = np.asarray(counts, dtype=np.intp)
+    return np.repeat(np.arange(len(repeats)), repeats)
 
 
 def _geodesics(problem: str, origin: LocalPlane, first: Array, second: Array) -> Array:
