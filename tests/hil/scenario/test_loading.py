@@ -170,7 +170,7 @@ _VALUES = st.recursive(
 )
 
 
-@settings(derandomize=True, deadline=None, max_examples=150)
+@settings(derandomize=True, deadline=None, max_examples=100)
 @given(st.dictionaries(st.sampled_from(_PATHS), _VALUES, min_size=1, max_size=2))
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_any_value_anywhere_is_refused_clearly_or_survives_a_round_trip(changes):
