@@ -64,7 +64,7 @@ def planned_footprints(plan: Plan, orbit: Orbit, camera: Camera, heights_m: Mapp
     for one in plan.passes:
         for scan in one.scans:
             ticks = np.arange(scan.start_tick, scan.end_tick + 1)
-            attitude, t_s = spline.evaluate(one.pieces, plan.tick_s, ticks).attitude, ticks * plan.tick_s
+            attitude, t_s = spline.evaluate(one.pieces, plan.tick_s, ticks).attitude, ticks.astype(float) * plan.tick_s
             position_m, _ = orbit.state_gcrs(t_s)
             found.append(footprint(scan.target, t_s, attitude, position_m, orbit.clock, camera, heights_m[scan.target]))
     return found

@@ -143,7 +143,7 @@ def _drivers_section(campaign: Campaign) -> Section:
         plots.bars(
             key,
             {one["key"]: 100 * one["share"] for one in drivers[:_MOST_BARS]},
-            plots.Axis("share of the spread, %", limits=(0, 100)),
+            plots.Axis("% of spread", limits=(0, 100)),
         )
         for key, drivers in found.items()
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hil.report.page import Html, Tile, note, page, section, tiles
+from hil.report.page import Html, Tile, note, page, section, tiles, utc
 from hil.report.plots import Series, plot
 from sim.arrays import Array
 from sim.spacecraft import Spacecraft
@@ -47,7 +47,7 @@ def free_page(spacecraft: Spacecraft, summary: Mapping[str, Any], columns: Mappi
             lines("Its change in inertial axes", "N m s", change, torques),
         ),
     ]
-    subtitle = f"{summary['duration_s']:.10g} s from {summary['start_utc']}, with no controller. {torques}"
+    subtitle = f"{summary['duration_s']:.10g} s from {utc(summary['start_utc'])} UTC, with no controller. {torques}"
     return page(summary["name"], sections, kind="Free motion", subtitle=subtitle, top=_headline(summary["metrics"]))
 
 

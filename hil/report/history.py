@@ -20,7 +20,7 @@ LINK = "time"
 _RUN_BUCKETS = 1500
 _PASS_BUCKETS = 3000
 _LONGEST_IN_SECONDS_S = 3 * 3600
-_MOST_BUTTONS = 100
+_MOST_CHOICES = 500
 _LEAST_READABLE_SHARE = 0.1
 
 
@@ -63,7 +63,7 @@ class TimeBase:
         return np.unique(np.concatenate([np.linspace(*self.span_s, _RUN_BUCKETS), *fine_s]))
 
     def buttons(self) -> Html:
-        passes_s = self.passes_s[:_MOST_BUTTONS]
+        passes_s = self.passes_s[:_MOST_CHOICES]
         spans = {"Everything": self.span_s} | {f"Pass {number}": span for number, span in enumerate(passes_s, 1)}
         return plots.zoom_buttons(LINK, self.axis, spans) if passes_s and passes_s != [self.span_s] else Html()
 

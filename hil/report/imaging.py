@@ -161,7 +161,8 @@ def budget_section(scans: Sequence[ImagedScan], scenario: Scenario) -> page.Sect
     ]
     rows.append(("All together", "", *(page.fixed(one.total_rms_m, 1) for one in shown)))
     rows.append((page.Badge("CE90"), "", *(page.fixed(one.ce90_m, 1) for one in shown)))
-    columns = [f"{words} (scan {one.number}), m" for words, one in zip(("Worst", "Best"), shown, strict=False)]
+    columns = ["Worst, m", "Best, m"][: len(shown)]
+    which = f" The worst scan is {seen[-1].number}, and the best {seen[0].number}." if len(shown) > 1 else ""
     return page.section(
         "Geolocation",
         page.paragraph(
@@ -172,7 +173,9 @@ def budget_section(scans: Sequence[ImagedScan], scenario: Scenario) -> page.Sect
             page.join(
                 page.heading("What each error costs on the ground"),
                 page.table(
-                    ["Error", "One sigma", *columns], rows, "Root mean square distances, at each scan's worst pixel."
+                    ["Error", "One sigma", *columns],
+                    rows,
+                    f"Root mean square distances, at a scan's worst pixel.{which}",
                 ),
             ),
             page.join(_ce90_plot(seen), _corrections(shown, columns, scenario)),

@@ -225,7 +225,7 @@ def _parts(layer: Layer, project: Projection) -> list[tuple[str | list[str], Arr
 
 def _look(kind: str, color: str, filled: bool) -> Json:
     if kind in _WRITTEN:
-        font = {"color": color, "size": 13, "weight": 600, "shadow": "0 0 3px #fff, 0 0 3px #fff, 0 0 3px #fff"}
+        font = {"color": color, "size": 13, "weight": 600}
         place = "top center" if kind == "names" else "middle center"
         # The unseen marker keeps a name clear of its place.
         room = {"mode": "markers+text", "marker": {"size": 9, "opacity": 0}}

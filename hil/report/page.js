@@ -15,9 +15,10 @@
   async function zoom(link, range, leader) {
     if (following) return;
     following = true;
-    for (const button of document.querySelectorAll(".zoom button")) {
-      const { link: own, range: span } = button.dataset;
-      if (own === link) button.ariaPressed = String(JSON.parse(span)) === String(range);
+    const shown = (choice) => choice.dataset.link === link && String(JSON.parse(choice.dataset.range)) === String(range);
+    for (const button of document.querySelectorAll(".zoom button")) button.ariaPressed = shown(button);
+    for (const list of document.querySelectorAll(".zoom select")) {
+      list.selectedIndex = Math.max([...list.options].findIndex(shown), 0);
     }
     try {
       for (const plot of linked.get(link) ?? []) {
@@ -87,7 +88,7 @@
       const { left, right, top, bottom, width, height } = word.getBoundingClientRect();
       const middle = (left + right) / 2;
       const inView = middle > frame.left && middle < frame.right && top < frame.bottom && bottom + height > frame.top;
-      const x = Math.max(frame.left + 3, Math.min(left, frame.right - 3 - width));
+      const x = Math.max(frame.left + 6, Math.min(left, frame.right - 6 - width));
       const y = top < frame.top ? top + height + 12 : top;
       const free = !taken.some((box) => x < box.right && x + width > box.x && y < box.bottom && y + height > box.y);
       word.style.translate = `${x - left}px ${y - top}px`;
@@ -96,9 +97,9 @@
     }
   }
 
-  document.addEventListener("click", ({ target }) => {
-    if (target.dataset?.range) zoom(target.dataset.link, JSON.parse(target.dataset.range));
-  });
+  const choose = ({ dataset }) => dataset?.range && zoom(dataset.link, JSON.parse(dataset.range));
+  document.addEventListener("click", ({ target }) => choose(target));
+  document.addEventListener("change", ({ target }) => choose(target.selectedOptions[0]));
 
   for (const plot of document.querySelectorAll(".drawing")) {
     const { data, layout, link, startMs, graticule, heightPx } = JSON.parse(plot.nextElementSibling.textContent);

@@ -137,7 +137,8 @@ def grid(*blocks: Html | None) -> Html:
 
 def tiles(figures: Iterable[Tile]) -> Html:
     cells = "".join(
-        f'<div class="tile {tile.tone}"><span>{escape(tile.label)}</span><b>{escape(value_text(tile.value))}'
+        f'<div class="tile {tile.tone}"><span>{escape(tile.label)}</span>'
+        f'<b><span class="value">{escape(value_text(tile.value))}</span>'
         f"<small> {escape('' if tile.value is None else tile.unit)}</small></b><i>{escape(tile.hint)}</i></div>"
         for tile in figures
     )
@@ -160,6 +161,8 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], caption: st
         return Html()
     if hidden := sum(1 for _ in remaining):
         caption = f"The first {len(shown)} of {len(shown) + hidden:,} rows. {caption}"
+    elif len(shown) > _SCROLL_ROWS:
+        caption = f"{len(shown)} rows. {caption}"
     columns = [
         (words, values)
         for words, values in zip(headings, zip(*shown, strict=True), strict=True)

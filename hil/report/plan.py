@@ -102,7 +102,7 @@ def _motion_section(scenario: Scenario, orbit: Orbit, time: TimeBase) -> Section
         return page.section("Motion")
     for one in plan.passes:
         ticks = np.arange(one.start_tick, one.end_tick + 1)
-        motion, t_s = spline.evaluate(one.pieces, plan.tick_s, ticks), ticks * plan.tick_s
+        motion, t_s = spline.evaluate(one.pieces, plan.tick_s, ticks), ticks.astype(float) * plan.tick_s
         nadir = nadir_matrix(*orbit.state_gcrs(t_s), camera)
         history.add(
             t_s, signals.motion_signals(motion.attitude, motion.rate_rad_s, motion.acceleration_rad_s2, nadir, camera)

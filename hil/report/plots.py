@@ -32,6 +32,7 @@ LEGEND: Json = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolo
 _MAX_LINE_POINTS = 16000
 _LABEL_CHARACTERS = 40
 _ROW_PX = 26
+_MOST_BUTTONS = 12
 _STYLES: dict[str, Json] = {
     "line": {"mode": "lines", "line": {"width": 1.4}},
     "dash": {"mode": "lines", "line": {"width": 1.4, "dash": "5px,4px"}},
@@ -186,13 +187,16 @@ def timeline(
 
 
 def zoom_buttons(link: str, x: Axis, spans: Mapping[str, Span]) -> Html:
-    """Buttons that take all plots with this link to a span."""
-    buttons = "".join(
-        f'<button data-link="{escape(link)}" data-range="{escape(json.dumps([_at(x, end) for end in span]))}">'
-        f"{escape(name)}</button>"
+    """Buttons that take all plots with this link to a span. Many become a list to choose from."""
+    tag = "button" if len(spans) <= _MOST_BUTTONS else "option"
+    choices = "".join(
+        f'<{tag} data-link="{escape(link)}" data-range="{escape(json.dumps([_at(x, end) for end in span]))}">'
+        f"{escape(name)}</{tag}>"
         for name, span in spans.items()
     )
-    return Html(f'<div class="zoom">{buttons}</div>')
+    if tag == "option":
+        choices = f'<select aria-label="Zoom"><option hidden>Zoom to…</option>{choices}</select>'
+    return Html(f'<div class="zoom">{choices}</div>')
 
 
 def label(text: str, most: int = 200) -> str:

@@ -112,27 +112,31 @@ def _maps(scenario: Scenario, plan: Plan, footprints: Sequence[Footprint], track
     largest = {name: max(lines[name], key=len, default=vertices[name]) for name in shapes}
     tops = {name: path[path[:, 1].argmax()] for name, path in largest.items()}
 
-    def layers(names: Sequence[str]) -> list[Layer]:
+    def layers(names: Sequence[str], numbered: bool = True) -> list[Layer]:
         places = [place for name in names for place in _places(name, shapes[name])]
         labelled = names if len(names) <= _MOST_LABELS else []
+        areas, numbers = _scan_layers([(n, one) for n, one in enumerate(footprints, 1) if one.target in names])
         return [
-            *_scan_layers([(number, one) for number, one in enumerate(footprints, 1) if one.target in names]),
+            areas,
             track,
             Layer("Targets", _limited([path for name in names for path in lines[name]]), "outline"),
             Layer("Places", [point for point, _ in places], "points", [text for _, text in places]),
+            *([numbers] if numbered else []),
             Layer("", [tops[name] for name in labelled], "names", labelled),
         ]
 
     regions = _regions(vertices)
     if len(regions) == 1:
         return maps.ground_map(title, layers(regions[0]))
+    # A target that is spread over the world has no closer map.
+    regions = [names for names in regions if maps.reach_km(vertices[names[0]]) <= maps.REGION_KM]
     scanned = {one.target for one in footprints}
     regions.sort(key=scanned.isdisjoint)
     more = f"The first {_MOST_REGIONS} of {len(regions)} regions follow." if len(regions) > _MOST_REGIONS else ""
-    spots = Layer("Targets", list(tops.values()), "points", list(vertices))
+    drawn = [name for name in shapes if lines[name]]
+    spots = Layer("Targets", [tops[name] for name in drawn], "points", drawn)
     return page.join(
-        maps.world_map("Where the targets are", [track, spots, layers(list(shapes))[-1]], more),
-        page.heading(title),
+        maps.world_map(title, [spots, *layers(list(shapes), numbered=False)], more),
         page.grid(*(maps.ground_map(_region_title(names), layers(names)) for names in regions[:_MOST_REGIONS])),
     )
 

@@ -76,12 +76,17 @@ def test_a_real_page_draws_with_no_error_and_no_request(visit, tmp_path, kind):
     _check(tab, problems)
 
 
-def test_plots_zoom_together_and_show_utc_in_any_time_zone(visit, tmp_path):
+@pytest.mark.parametrize("others", [0, 20])
+def test_plots_zoom_together_and_show_utc_in_any_time_zone(visit, tmp_path, others):
     axis = plots.Axis("UTC", start=datetime(2026, 6, 21, 8, tzinfo=UTC))
     plot = plots.plot("p", [plots.Series("s", [0, 3600], [0, 1])], axis, "y", link="time")
-    tab, problems = visit(_saved(tmp_path, plots.zoom_buttons("time", axis, {"part": (60, 120)}), plot, plot))
+    spans = {f"other {n}": (0, n + 1) for n in range(others)} | {"part": (60, 120)}
+    tab, problems = visit(_saved(tmp_path, plots.zoom_buttons("time", axis, spans), plot, plot))
     assert tab.evaluate("document.querySelector('.drawing').data[0].x[1]") == "2026-06-21T09:00:00.000"
-    tab.get_by_role("button", name="part").click()
+    if others:
+        tab.locator("select").select_option("part")
+    else:
+        tab.get_by_role("button", name="part").click()
     each = "() => [...document.querySelectorAll('.drawing')].every((plot) => plot.layout.xaxis.range[1].includes('{}'))"
     tab.wait_for_function(each.format("08:02"))
     tab.locator(".drawing").last.hover()
