@@ -13,7 +13,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 
 # Fused multiply-adds would give other bits than the board's, and other bits on another host.
-FLAGS = ["-std=c99", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-Wall", "-Wextra"]
+FLAGS = ["-std=c99", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
+# The plant's vectors never cross a library's boundary, so GCC's note on how they are passed does not apply.
+FLAGS += ["-Wall", "-Wextra", "-Wno-psabi"]
 
 # Package -> module name and source folders. The first folder holds binding.h, which is all that Python sees.
 EXTENSIONS = {

@@ -1,4 +1,4 @@
-"""Where a line of sight meets the ground, the attitude that two ground points imply, and `[geolocation]`."""
+"""Where a line of sight meets the ground, the rotation that two directions imply, and `[geolocation]`."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -164,21 +164,6 @@ def _refracted(ground_m: Array, direction: Array, height_m: ArrayLike) -> Array:
 def two_point_rotation(first_own: Array, second_own: Array, first_outer: Array, second_outer: Array) -> Array:
     """Matrices from own to outer axes that match the first pair of directions, and the plane of the second."""
     return _triad(first_outer, second_outer) @ np.swapaxes(_triad(first_own, second_own), -1, -2)
-
-
-def attitude_from_ground_points(
-    left_itrs_m: Array,
-    right_itrs_m: Array,
-    t_s: ArrayLike,
-    position_gcrs_m: Array,
-    clock: Clock,
-    camera: Camera,
-) -> Array:
-    """The attitude, body to GCRS, with the detector's left end on one point and its line through the other."""
-    to_gcrs = np.swapaxes(gcrs_to_itrs(clock, t_s), -1, -2)
-    left_body, right_body = detector_sight(camera, (-1.0, 1.0)) @ camera.axes_body.T
-    left_gcrs, right_gcrs = (transform(to_gcrs, end) - position_gcrs_m for end in (left_itrs_m, right_itrs_m))
-    return quaternion.from_matrix(two_point_rotation(left_body, right_body, left_gcrs, right_gcrs))
 
 
 def _triad(first: Array, second: Array) -> Array:

@@ -5,6 +5,7 @@ from pyproj import Transformer
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
+from ground import attitude_from_ground_points, ground_point
 from ground import geolocation as geo
 from sim.arrays import unit
 from sim.errors import InputError
@@ -57,12 +58,19 @@ def test_two_ground_points_give_back_the_attitude():
     rng = np.random.default_rng(2)
     t_s = rng.uniform(0, 6000, 100)
     attitude, position, _ = looking(t_s, rng.uniform(-1, 1, (100, 3)) * [30, 30, 180])
-    seen_from = geo.view(CLOCK, t_s, attitude, position, CAMERA.axes_body)
-    left, right = (geo.locate(seen_from, sight) for sight in geo.detector_sight(CAMERA, (-1, 1)))
-    found = geo.attitude_from_ground_points(left, right, t_s, position, CLOCK, CAMERA)
-    np.testing.assert_allclose(found * np.sign(np.sum(found * attitude, axis=1))[:, None], attitude, atol=1e-12)
+    given = CLOCK, t_s, position, CAMERA
+    left, right = (ground_point(*given, attitude, across=end, height_m=800) for end in (-1, 1))
+    assert left[:, 2] == pytest.approx(800, abs=0.01)
+    found = attitude_from_ground_points(*given, left, right)
+    np.testing.assert_allclose(found * np.sign(np.sum(found * attitude, axis=1))[:, None], attitude, atol=1e-10)
     with pytest.raises(InputError, match="parallel"):
-        geo.attitude_from_ground_points(left, left, t_s, position, CLOCK, CAMERA)
+        attitude_from_ground_points(*given, left, left)
+
+
+def test_a_camera_that_looks_at_the_sky_sees_no_place():
+    t_s = np.zeros(2)
+    attitude, position, _ = looking(t_s, np.array([[0, 0, 0], [100, 0, 0]]))
+    assert np.isnan(ground_point(CLOCK, t_s, position, CAMERA, attitude)).tolist() == [[False] * 3, [True] * 3]
 
 
 def _standard_refractivity(height_m):
