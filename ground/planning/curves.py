@@ -79,8 +79,8 @@ def geodesic(origin_deg: Array, azimuth_deg: float, first_m: float, last_m: floa
     beyond_m = 1e5 + length_m / 10
     span = -beyond_m, length_m + beyond_m
     distances_m = first_m + fitting_nodes(*span, degree=7 + int(length_m / 7e5))
-    starts = (np.full_like(distances_m, value) for value in (*origin_deg, azimuth_deg))
-    places_deg = np.column_stack(WGS84.fwd(*starts, distances_m)[:2])
+    lon_deg, lat_deg, azimuths_deg = (np.full_like(distances_m, value) for value in (*origin_deg, azimuth_deg))
+    places_deg = np.column_stack(WGS84.fwd(lon_deg, lat_deg, azimuths_deg, distances_m)[:2])
     return Curve(fit_path(*span, on_ground(places_deg, height_m)), length_m)
 
 

@@ -89,8 +89,12 @@ class Schedule:
 
 def _warmed_up(visits: Mapping[Job, Visit], timeline: Timeline) -> Outcome:
     craft = next(iter(visits.values())).flyover.craft
-    warm = work_through(visits, replace(timeline, free_tick=max(timeline.free_tick, craft.ticks(WARM_UP_S))))
+    warm_tick = max(timeline.free_tick, craft.ticks(WARM_UP_S))
+    warm = work_through(visits, replace(timeline, free_tick=warm_tick))
     first_s = min(visit.first_s for visit in visits.values())
     if warm.is_complete or timeline.passes or first_s > WARM_UP_S + craft.rough_slew_s(np.pi):
+        return warm
+    pieces = warm.timeline.passes[0].pieces if warm.timeline.passes else warm.timeline.pieces
+    if all(served.rest is not job for job, served in warm.results.items()) and pieces[0].start_tick > warm_tick:
         return warm
     return min(warm, work_through(visits, timeline), key=Outcome.shortfall)

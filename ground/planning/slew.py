@@ -18,9 +18,10 @@ from ground.planning.ringing import ringing_rad
 from sim.arrays import Array
 
 MOST_PIECES = 7
-# A slew into a scan is lengthened, by at most the share PATIENCE, until it leaves no more vibration than this.
+# A slew into a scan is lengthened until it leaves no more vibration than this, by at most the share PATIENCE of
+# its time beyond _BRIEF_S: whole ticks already cost the shortest slews a tenth.
 QUIET_RAD = 0.15 * ARCSEC_RAD
-PATIENCE = 0.06
+PATIENCE, _BRIEF_S = 0.07, 2.5
 
 # Shares of the limits to plan with, in turn, until the true motion and the cluster stay within theirs.
 _EFFORTS = (0.985, 0.95, 0.87, 0.75, 0.62, 0.5, 0.38, 0.27, 0.18, 0.11, 0.06, 0.03)
@@ -94,7 +95,7 @@ def _choose(craft: Craft, request: Request, charts: Chart, effort: float) -> Pro
     best: _Choice | None = None
     for index in range(first, count, max(craft.ticks(0.125), 1)):
         least_s, waited_s = craft.tick_s * np.diff(request.durations[[first, index]], prepend=0)
-        if best is not None and waited_s > (_CONE_PATIENCE_S if best.strays else PATIENCE * least_s):
+        if best is not None and waited_s > (_CONE_PATIENCE_S if best.strays else PATIENCE * (least_s - _BRIEF_S)):
             break
         choice = _cheapest(craft, request, charts.row(index), int(request.durations[index]), loads(index))
         if choice is None:

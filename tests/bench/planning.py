@@ -63,18 +63,20 @@ def slews():
         least_s = shortest_turn_s(angle_deg)
         times_s = [max(turn(axis, angle_deg, quiet)[-1].end_tick for axis in AXES) / 8 for quiet in (False, True)]
         print(f"  {angle_deg:4g} deg {least_s:6.2f} s", *(f"{t_s:7.3f} s ({t_s / least_s:.3f})" for t_s in times_s))
+    ratios = (turn(AXES[3], one, True)[-1].end_tick / 8 / shortest_turn_s(one) for one in np.geomspace(1, 150, 400))
+    print(f"  the worst of 400 angles from 1 to 150 deg, into a scan: {max(ratios):.3f}")
 
 
 def corridor():
     print("The example corridor, flown")
-    for label, settings in (("along the line", {}), ("along the track", {"target.0.azimuth_deg": -13.5})):
-        metrics = fly("corridor", settings=settings).summary["metrics"]
+    for label, azimuth_deg in (("along the line", None), ("along the track", -13.5), ("along its chord", 32)):
+        metrics = fly("corridor", settings={"target.0.azimuth_deg": azimuth_deg} if azimuth_deg else {}).metrics
         keys = ("scans", "scan_span_s", "coverage_min_percent", "scan_attitude_rms_arcsec")
         print(f"  {label:16}", *(f"{key} {metrics[key]:.5g}" for key in keys))
 
 
 def surveys():
-    rows = [fly(Scenario(**random_survey(seed).scenario())).summary["metrics"] for seed in range(FLOWN)]
+    rows = [fly(Scenario(**random_survey(seed).scenario())).metrics for seed in range(FLOWN)]
     print(
         f"{FLOWN} random surveys, flown: least coverage {min(row['coverage_min_percent'] for row in rows):.3f} %, "
         f"worst pointing {max(row['scan_attitude_rms_arcsec'] for row in rows):.2f} arcsec rms, "

@@ -23,7 +23,7 @@ def test_the_yardstick():
 
 
 @pytest.mark.parametrize("quiet", [False, True])
-@pytest.mark.parametrize("angle_deg", [*ANGLES_DEG, 1.2, 1.6, 2.5, 7.3, 12.1, 15.7])
+@pytest.mark.parametrize("angle_deg", [*ANGLES_DEG, 1.4, 1.88, 2.5, 7.3, 12.1, 15.7])
 def test_a_rest_to_rest_turn_is_near_the_shortest(angle_deg, quiet):
     for axis in AXES:
         pieces = turn(axis, angle_deg, quiet)
