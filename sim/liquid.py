@@ -28,7 +28,7 @@ def exact_response(x_squared: ArrayLike) -> NDArray[np.complex128]:
     x = np.sqrt(np.where(near_zero, 1, square))
     closed = 5 / (x / np.tanh(x) - 1) - 15 / x**2
     series = 1 + square * (-1 / 35 + square * (2 / 1575 - square * 37 / 606375))
-    return np.where(near_zero, series, closed)
+    return np.asarray(np.where(near_zero, series, closed), dtype=complex)
 
 
 @lru_cache(maxsize=64)

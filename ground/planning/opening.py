@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ground.planning.craft import Obstacle
 from ground.planning.flyover import above_horizon, off_nadir_rad
@@ -95,7 +96,7 @@ def _with_run_out(law: ScanLaw, tilt_rad: Array, t_s: Array, lead_s: float) -> A
     return tilt_rad + outward_rad_s * swing_s
 
 
-def _why_closed(law: ScanLaw, tilt_rad: Array, inside: Array, sun_rad: Array) -> str:
+def _why_closed(law: ScanLaw, tilt_rad: Array, inside: NDArray[np.bool_], sun_rad: Array) -> str:
     limits = law.flyover.craft.spacecraft.limits
     if inside[:, :2].all(axis=1).any():
         highest_deg = np.degrees(sun_rad[inside[:, 0], 0].max())

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ground.planning.flyover import off_nadir_rad
 from ground.planning.jobs import Job, Visit
@@ -72,7 +73,7 @@ def _timing(job: Job, visit: Visit) -> tuple[float, float, float]:
     return first_s, max(last_s - 0.8 * work_s - 1, first_s), work_s
 
 
-def _slews_s(visit: Visit, places_m: Array, orders: Array, t_s: Array) -> Array:
+def _slews_s(visit: Visit, places_m: Array, orders: NDArray[np.int_], t_s: Array) -> Array:
     """From the last job of each order, or from nadir, to every job. The sights are both taken at the start."""
     position_m = visit.flyover.satellite.at(np.maximum(t_s, visit.flyover.first_s))[:, None]
     sights = places_m - position_m

@@ -148,7 +148,8 @@ def _map(target: str, shape: Shape, groups: Mapping[str, _Group], caption: str =
 
 
 def _below(orbit: Orbit, t_s: Array) -> Array:
-    return np.degrees(np.stack(itrs_to_geodetic(position_itrs_m(orbit, t_s))[:2], axis=-1))
+    place_rad: Array = np.stack(itrs_to_geodetic(position_itrs_m(orbit, t_s))[:2], axis=-1)
+    return np.degrees(place_rad)
 
 
 def _timeline(groups: Mapping[str, _Group], orbit: Orbit, end_s: float) -> kit.Html:
