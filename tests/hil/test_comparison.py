@@ -103,7 +103,7 @@ def test_exports_read_back_bit_for_bit(istanbul_run, tmp_path):
     table = istanbul_run.dataframe()
     export(istanbul_run, tmp_path / "t.csv")
     export(istanbul_run, tmp_path / "t.mat", ["q_*", "mode", "imaging"])
-    text = pd.read_csv(tmp_path / "t.csv", float_precision="round_trip")
+    text = pd.read_csv(tmp_path / "t.csv", engine="pyarrow")
     pd.testing.assert_frame_equal(text, table, check_dtype=False, check_exact=True)
     matlab = loadmat(tmp_path / "t.mat")
     for name in ("t_s", "q_z", "imaging"):
